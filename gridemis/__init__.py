@@ -1,0 +1,57 @@
+"""Turn grids of burned dry matter into emission files for chemistry transport models.
+
+What is listed here, and in `gridemis.methods`, is the public interface. The subpackages are private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from gridemis.core.errors import BusyError, EmissionWarning, InputError, RunError
+from gridemis.core.version import __version__
+
+if TYPE_CHECKING:
+    from gridemis.analysis.compare import compare
+    from gridemis.analysis.scaling import derive_scale
+    from gridemis.analysis.totals import totals
+    from gridemis.pipeline.lazy import compute_emissions
+    from gridemis.pipeline.listing import emission_factors
+    from gridemis.pipeline.run import run
+    from gridemis.pipeline.verify import verify
+
+__all__ = [
+    "BusyError",
+    "EmissionWarning",
+    "InputError",
+    "RunError",
+    "__version__",
+    "compare",
+    "compute_emissions",
+    "derive_scale",
+    "emission_factors",
+    "run",
+    "totals",
+    "verify",
+]
+
+# Imported on first use, so that a run does not wait for matplotlib or xarray.
+_MODULES = {
+    "compare": "analysis.compare",
+    "compute_emissions": "pipeline.lazy",
+    "derive_scale": "analysis.scaling",
+    "emission_factors": "pipeline.listing",
+    "run": "pipeline.run",
+    "totals": "analysis.totals",
+    "verify": "pipeline.verify",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "methods":
+        return importlib.import_module("gridemis.methods")
+    if name not in _MODULES:
+        raise AttributeError(f"module 'gridemis' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"gridemis.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "methods"]

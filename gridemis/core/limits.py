@@ -1,0 +1,9 @@
+"""Limits on what is read, far above real use, so that a wrong file is refused at once."""
+
+YAML_BYTES = 1_000_000
+YAML_DEPTH = 20
+YAML_VALUES = 100_000  # with aliases expanded
+TABLE_BYTES = 20_000_000  # unpacked, for a workbook
+TABLE_CELLS = 1_000_000
+GRID_CELLS = 150_000_000  # a global 0.025 degree grid has 104 million
+RATIO_CHAIN = 50
