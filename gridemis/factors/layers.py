@@ -1,0 +1,66 @@
+"""The methods that a recipe's layers can name. A new method is a `Layer` and one line here."""
+
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, get_args
+
+from pydantic import BeforeValidator, Tag
+
+from gridemis.core.errors import InputError, suggestion
+from gridemis.core.names import name_key
+from gridemis.core.settings import AlsoText, by_shape
+from gridemis.factors.combustion import MceLine, WardHao
+from gridemis.factors.gaps import FillGaps
+from gridemis.factors.lookup import FlamingSmouldering, TableLayer
+from gridemis.factors.mass_balance import MassBalance
+from gridemis.factors.nitrogen import FuelNitrogen
+from gridemis.factors.ratios import CarbonRatio, Ratio
+from gridemis.factors.table import find_bundled
+
+_Method = (
+    Annotated[TableLayer, Tag("~table")]
+    | Annotated[WardHao, Tag("~ward-hao-1991")]
+    | Annotated[MceLine, Tag("~mce-line")]
+    | Annotated[Ratio, Tag("~ratio")]
+    | Annotated[CarbonRatio, Tag("~carbon-ratio")]
+    | Annotated[FuelNitrogen, Tag("~fuel-nitrogen")]
+    | Annotated[FlamingSmouldering, Tag("~flaming-smouldering")]
+    | Annotated[MassBalance, Tag("~mass-balance")]
+    | Annotated[FillGaps, Tag("~fill-gaps")]
+)
+METHODS: list[str] = [get_args(member)[1].tag[1:] for member in get_args(_Method)]
+
+
+def _spelled_out(layer: Any) -> Any:
+    """A bare name or path is a table, or a bundled set of ratios."""
+    if isinstance(layer, str | os.PathLike):
+        if name_key(str(layer)) in map(name_key, METHODS):
+            raise InputError(
+                f"{layer} is a method and needs settings. Write it as: - method: {layer}, and its keys."
+            )
+        bundled = find_bundled(str(layer))
+        return (
+            {"method": "ratio", "ratios": layer}
+            if bundled and "to" in bundled.about
+            else {"method": "table", "table": layer}
+        )
+    if not isinstance(layer, Mapping):
+        return layer
+    key = next((key for key in layer if name_key(str(key)) == "method"), "method")
+    given = str(layer.get(key, "table"))
+    method = next((each for each in METHODS if name_key(each) == name_key(given)), None)
+    if method is None:
+        raise InputError(f"Unknown method {given!r}. {suggestion(given, METHODS)}", (key,))
+    return {**{name: value for name, value in layer.items() if name != key}, "method": method}
+
+
+def _method(layer: Any) -> str:
+    return f"~{layer.get('method') if isinstance(layer, Mapping) else getattr(layer, 'method', '')}"
+
+
+LayerIn = Annotated[
+    _Method,
+    by_shape("a table's name, a file, or a method with its keys", _method),
+    BeforeValidator(_spelled_out),
+    AlsoText,
+]

@@ -1,0 +1,58 @@
+"""Warnings about factors that no fire could have."""
+
+from collections.abc import Iterable, Mapping
+
+from gridemis.core.species import Species, species, without_members
+from gridemis.factors.formulas import ratio_from_factor
+from gridemis.factors.resolver import Factors
+
+# The lowest and highest molar ratios to CO2 in Koppmann et al. (2005), Tables 2, 3, 5 and 6.
+_PUBLISHED_RATIOS = {
+    "CO": (0.011, 0.302),
+    "CH4": (0.0008, 0.034),
+    "NOx": (0.2e-3, 4.1e-3),
+    "N2O": (0.051e-3, 0.403e-3),
+    "CH3Cl": (0.44e-5, 52.2e-5),
+}
+_FAR = 3  # times beyond either end
+# g of carbon in a kg of fuel, at the most, where no layer gives it.
+_MOST_CARBON = {"peat": 650, "charcoal_burning": 950}
+_MOST_CARBON_IN_VEGETATION = 550
+_CARBON_SLACK = 1.1  # inventories derive their carbon row from the main species alone
+
+
+def carbon_in(grams: Mapping[Species, float]) -> float:
+    """Grams of carbon in a mixture, with nothing counted twice."""
+    carbon = {
+        each: amount * each.carbon_fraction
+        for each, amount in grams.items()
+        if each.carbon_fraction and each.phase != "fuel"
+    }
+    return sum(without_members(carbon).values())
+
+
+def implausible(factors: Factors, used: Iterable[Species], categories: Iterable[str]) -> list[str]:
+    """Check the species in use, with the main carbon gases. Factors that vary by cell are not checked."""
+    checked = {*used, *(species(name) for name in ("CO2", "CO", "CH4", "C"))}
+    warnings = []
+    for category in categories:
+        found = {each: factors.get(each, category) for each in checked}
+        grams = {
+            each: value for each, factor in found.items() if factor and (value := factor.value) is not None
+        }
+        stated = grams.get(species("C"))
+        held = stated or _MOST_CARBON.get(category, _MOST_CARBON_IN_VEGETATION)
+        if (released := carbon_in(grams)) > held * (_CARBON_SLACK if stated else 1):
+            warnings.append(
+                f"The factors for {category} release {released:.0f} g of carbon from a kg of fuel that holds "
+                f"{'' if stated else 'at most '}{held:.0f} g. Check their units."
+            )
+        for name, (low, high) in _PUBLISHED_RATIOS.items():
+            if grams.get(species("CO2")) and species(name) in grams:
+                ratio = ratio_from_factor(grams[species(name)], name, "CO2", grams[species("CO2")])
+                if not low / _FAR <= ratio <= high * _FAR:
+                    warnings.append(
+                        f"{name}/CO2 for {category} is {ratio:.2g} mol/mol, far outside the {low:g} to {high:g} "
+                        "that Koppmann et al. (2005) list."
+                    )
+    return warnings

@@ -1,0 +1,162 @@
+"""Layers of factors: for each species and category, the first layer that has a value wins."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from pydantic import Field
+
+from gridemis.core import limits
+from gridemis.core.categories import STANDARD, lineage
+from gridemis.core.errors import InputError, suggestion, under
+from gridemis.core.factor import Factor, Quantity, Sampling, Term
+from gridemis.core.settings import Category, GridFile, Many, Settings, Text, check_categories
+from gridemis.core.species import Species, species
+
+
+class Unavailable(Exception):
+    """A layer has the factor, but not what it is derived from. Lower layers must not quietly step in."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """What an opened layer offers."""
+
+    name: str
+    species: Sequence[Species]
+    factor: Callable[[Species, str], Factor | None]
+    categories: Sequence[str] = ()  # those that it names
+    on_request: frozenset[str] = frozenset()  # species that it gives only where the layer lists them
+    fills_gaps: bool = False
+
+
+class Layer(Settings):
+    """What all layers share. A method is a subclass with `open`, registered in `layers`."""
+
+    species: Many[Text] | None = Field(None, description="Use the layer for these species only")
+    categories: Many[Category] | None = Field(None, description="Use the layer for these categories only")
+
+    def open(self, factors: "Factors") -> Source:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class _Opened:
+    source: Source
+    keys: frozenset[str]
+    categories: list[str] | None
+
+
+@dataclass
+class Factors:
+    """Resolves factors on demand, and collects the grids and the warnings that they bring."""
+
+    input_categories: Sequence[str] = ()
+    species: dict[str, Species] = field(default_factory=dict)
+    samplings: dict[str, Sampling] = field(default_factory=dict)
+    warnings: dict[str, None] = field(default_factory=dict)  # an ordered set
+    reasons: dict[tuple[str, str], str] = field(default_factory=dict)  # why a derived factor is missing
+    _layers: list[_Opened] = field(default_factory=list)
+    _resolved: dict[tuple[str, str, bool], Factor | None] = field(default_factory=dict)
+    _chain: list[tuple[str, str, bool]] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, layers: Sequence[Layer], input_categories: Sequence[str] = ()) -> "Factors":
+        factors = cls(input_categories)
+        for index, layer in enumerate(layers):
+            with under("factors", index):
+                factors._add(layer)
+        return factors
+
+    def _add(self, layer: Layer) -> None:
+        source = layer.open(self)
+        offered = {each.key: each for each in source.species}
+        if layer.species is None:
+            chosen = [each for each in source.species if each.name not in source.on_request]
+        else:
+            with under("species"):
+                chosen = [_named(name, offered, source.name) for name in layer.species]
+        self.check_categories(layer.categories, "categories", also=source.categories)
+        for each in chosen:
+            self.species.setdefault(each.key, each)
+        self._layers.append(_Opened(source, frozenset(each.key for each in chosen), layer.categories))
+
+    @property
+    def name(self) -> str:
+        names = list(dict.fromkeys(layer.source.name for layer in self._layers))
+        return names[0] if len(names) == 1 else f"the list of layers ({', '.join(names)})"
+
+    @property
+    def categories(self) -> list[str]:
+        """Every category that a layer names."""
+        named = (name for layer in self._layers for name in layer.categories or layer.source.categories)
+        return [name for name in dict.fromkeys(named) if name != "all"]
+
+    def named(self, name: str) -> Species:
+        """The species of that name, which some layer must offer."""
+        return species("DM") if species(name).name == "DM" else _named(name, self.species, self.name)
+
+    def offered(self) -> list[Species]:
+        """What "all species" means: dry matter and its carbon come only on request."""
+        return [each for each in self.species.values() if each.phase != "fuel"]
+
+    def get(self, wanted: Species, category: str, measured: bool = False) -> Factor | None:
+        """With `measured`, layers that fill gaps are passed over."""
+        if wanted.name == "DM":
+            return Factor((Term(1000),), "by definition")
+        key = (wanted.key, category, measured)
+        if key not in self._resolved:
+            if key in self._chain or len(self._chain) > limits.RATIO_CHAIN:
+                names = [self.species[each[0]].name for each in (*self._chain, key)]
+                problem = (
+                    "go round in a cycle" if key in self._chain else f"chain over {limits.RATIO_CHAIN} deep"
+                )
+                raise InputError(
+                    f"The ratios for {category} {problem}: {' needs '.join(names[-8:])}. "
+                    "Give one of these a factor in an earlier layer.",
+                    ("factors",),
+                )
+            self._chain.append(key)
+            try:
+                self._resolved[key] = self._first(wanted, category, measured)
+            finally:
+                self._chain.pop()
+        return self._resolved[key]
+
+    def _first(self, wanted: Species, category: str, measured: bool) -> Factor | None:
+        for layer in self._layers:
+            applies = layer.categories is None or set(lineage(category)) & set(layer.categories)
+            if wanted.key in layer.keys and applies and not (measured and layer.source.fills_gaps):
+                try:
+                    if (factor := layer.source.factor(wanted, category)) is not None:
+                        return factor
+                except Unavailable as reason:
+                    self.reasons[wanted.key, category] = str(reason)
+                    return None
+        return None
+
+    def warn(self, *texts: str) -> None:
+        self.warnings.update(dict.fromkeys(texts))
+
+    def argument(
+        self, value: float | GridFile, quantity: Quantity, intercept: float = 0, slope: float = 1
+    ) -> float | str:
+        """A curve's argument for a number or a grid. The grid is only noted here; it is read with the input."""
+        if isinstance(value, GridFile):
+            if value.fallback is not None:
+                quantity.check(value.fallback)
+            sampling = Sampling(value, quantity, intercept, slope)
+            self.samplings[sampling.name] = sampling
+            return sampling.name
+        return intercept + slope * quantity.check(value)
+
+    def check_categories(self, named: object, key: str, also: Iterable[str] = ()) -> None:
+        if self.input_categories:
+            check_categories(named, {*STANDARD, *self.input_categories, *also}, key)
+
+
+def _named(name: str, offered: dict[str, Species], owner: str) -> Species:
+    wanted = species(name)
+    if wanted.key not in offered:
+        names = [each.name for each in offered.values()]
+        raise InputError(f"{owner} has no species {name!r}. {suggestion(name, names)}")
+    return offered[wanted.key]
