@@ -1,0 +1,137 @@
+"""Sorting cells into categories by a class map, and burning an area: Ward and Hao (1991), equation 10."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gridemis.core.arrays import Array
+from gridemis.core.burned import Burned, Fires
+from gridemis.core.categories import category
+from gridemis.core.errors import InputError, suggestion, under
+from gridemis.core.factor import Quantity
+from gridemis.core.grid import Grid
+from gridemis.core.settings import GridFile, RecipePath, for_category
+from gridemis.inputs.maps import Map
+from gridemis.inputs.settings import Classes, ReadSettings
+from gridemis.inputs.store import Store
+
+UNASSIGNED = "unassigned"
+_CLASS = "class"
+_FUEL = {
+    "fuel_load_kg_per_m2": Quantity("fuel load", "kg/m2", most=1000),
+    "combustion_completeness": Quantity("combustion completeness", most=1),
+    "above_ground_fraction": Quantity("the above-ground fraction", most=1),
+}
+
+
+@dataclass(frozen=True)
+class ClassMap:
+    map: Map
+    codes: dict[str, list[float]]  # by category
+    otherwise: str | None
+
+    @classmethod
+    def open(cls, settings: Classes, grid: Grid, own: "RecipePath | Store") -> "ClassMap":
+        """`own` is the input, which holds the map where the settings name no file."""
+        store = own if isinstance(own, Store) and settings.path is None else None
+        opened = Map.open(
+            settings if store or settings.path else settings.model_copy(update={"path": own}), store
+        )
+        opened.check_grid(grid)
+        codes = {name: opened.codes(labels) for name, labels in settings.categories.items()}
+        every = [code for each in codes.values() for code in each]
+        if repeated := [code for code in every if every.count(code) > 1]:
+            raise InputError(f"Class {repeated[0]:g} is listed twice. Give it one category.", ("categories",))
+        return cls(opened, codes, settings.otherwise)
+
+    @property
+    def categories(self) -> list[str]:
+        return list(dict.fromkeys([*self.codes, *filter(None, [self.otherwise])]))
+
+    def sort(self, fires: Fires, burned: Burned) -> dict[str, Fires]:
+        """By category, with those in none under UNASSIGNED."""
+        classes = self.map.at(burned.month, burned.grid, fires.cells)
+        if self.map.settings.fallback is not None:
+            classes[np.isnan(classes)] = self.map.settings.fallback
+        members = {name: np.isin(classes, codes) for name, codes in self.codes.items()}
+        rest, other = ~np.any(list(members.values()), axis=0), self.otherwise or UNASSIGNED
+        members[other] = members.get(other, False) | rest
+        fires = replace(fires, sampled={_CLASS: classes})
+        return {name: fires.part(keep) for name, keep in members.items()}
+
+
+@dataclass(frozen=True)
+class _Term:
+    """One factor of the equation. A class's value goes before its category's."""
+
+    key: str
+    by_class: dict[float, float | Map]
+    by_category: dict[str, float | Map] | float | Map
+
+    def at(self, name: str, fires: Fires, burned: Burned) -> Array:
+        values, left = np.empty(len(fires.cells)), np.ones(len(fires.cells), bool)
+        choices = [(fires.sampled[_CLASS] == code, value) for code, value in self.by_class.items()]
+        for chosen, value in [*choices, (left, for_category(self.by_category, name))]:
+            if isinstance(value, Map):  # the mass of the notes is not known yet
+                part = fires.part(chosen, np.zeros(len(chosen)))
+                values[chosen] = value.quantity_at(_FUEL[self.key], burned, part)
+            elif value is not None:
+                values[chosen] = value
+            elif chosen.any():
+                which = f"class {fires.sampled[_CLASS][chosen][0]:g} ({name})" if self.by_class else name
+                raise InputError(
+                    f"{self.key} has no value for {which}, which burns. Add one.", ("input", self.key)
+                )
+            left &= ~chosen
+        return values
+
+
+@dataclass(frozen=True)
+class Fuel:
+    terms: tuple[_Term, ...]
+
+    @classmethod
+    def open(
+        cls, settings: ReadSettings, grid: Grid, categories: list[str], classes: ClassMap | None
+    ) -> "Fuel":
+        def opened(value: float | GridFile, key: str) -> float | Map:
+            if not isinstance(value, GridFile):
+                return _FUEL[key].check(value)
+            found = Map.open(value)
+            found.check_grid(grid)
+            return found
+
+        terms = []
+        for key in _FUEL:
+            given = getattr(settings, key)
+            with under("input", key):
+                if given is None:
+                    raise InputError(
+                        f"A burned area needs {key}. Add it; 1 if the fuel load is what is consumed."
+                    )
+                if not isinstance(given, dict):
+                    terms.append(_Term(key, {}, opened(given, key)))
+                    continue
+                by_class, by_category = {}, {}
+                for name, value in given.items():
+                    with under(name):
+                        if category(name) in categories:
+                            by_category[category(name)] = opened(value, key)
+                        elif classes:
+                            by_class[classes.map.codes([name])[0]] = opened(value, key)
+                        else:
+                            raise InputError(f"Unknown category {name!r}. {suggestion(name, categories)}")
+                terms.append(_Term(key, by_class, by_category))
+        return cls(tuple(terms))
+
+    @property
+    def maps(self) -> list[Map]:
+        values = [term.by_category for term in self.terms] + [term.by_class for term in self.terms]
+        flat = [each for value in values for each in (value.values() if isinstance(value, dict) else [value])]
+        return [each for each in flat if isinstance(each, Map)]
+
+    def burn(self, name: str, area: Fires, burned: Burned) -> Fires:
+        mass = area.mass
+        for term in self.terms:
+            mass = mass * term.at(name, area, burned)
+        return area.part(mass > 0, mass)

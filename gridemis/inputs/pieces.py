@@ -1,0 +1,68 @@
+"""What a reader finds in its files: pieces that each hold one month, or one day, of some categories."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from gridemis.core.arrays import Array, weighted_sum
+from gridemis.core.burned import Burned, Fires
+from gridemis.core.errors import InputError
+from gridemis.core.grid import Grid
+from gridemis.core.periods import Month
+
+Detail = Literal["month", "day", "hour"]  # the finest timing that the run needs
+UNSORTED = "~unsorted"  # in place of a category: a field that a class map sorts
+TOTAL = "~total"  # a field that is only compared with the sum of its parts
+
+
+@dataclass(frozen=True)
+class Piece:
+    source: str  # the file, for messages
+    path: Path | None
+    month: Month
+    day: int | None
+    label: str  # no two pieces of one day or month may share it
+    categories: tuple[str, ...]
+    # Takes the month being built, for its notes. Gives None where the piece is nothing but fill values.
+    read: Callable[[Burned, Detail], dict[str, Fires] | None]
+    preliminary: bool = False
+    calendar: str = "standard"
+    annual: bool = False  # it holds its whole year
+
+
+@dataclass
+class Scan:
+    """What a layout's files hold. Only their headers and coordinates have been read."""
+
+    layout: str
+    grid: Grid
+    pieces: list[Piece] = field(default_factory=list)
+    substances: dict[str, str] = field(default_factory=dict)  # by category, where it is not dry matter
+    basis_regions: Callable[[Array], Array] | None = None  # from cells to region numbers
+    warnings: list[str] = field(default_factory=list)
+
+
+def check_same_grid(grid: Grid, source: str, other: Grid, other_source: str) -> None:
+    if not grid.same_cells(other):
+        raise InputError(
+            f"The grids disagree: {source} has {grid}, and {other_source} has {other}. "
+            "Put all input files on one grid, or give each a recipe."
+        )
+
+
+def checked_areas(areas: Array, cells: Array, values: Array, burned: Burned, source: str) -> Array:
+    """A file's own areas of the burning cells. They define its mass, but a sphere's should agree."""
+    if not (areas > 0).all():
+        where = burned.grid.place(cells[np.argmin(areas > 0)])
+        raise InputError(
+            f"{source}: the cell area is missing or 0 at {where}, where something burns. Correct it."
+        )
+    sphere = burned.grid.cell_area(cells)
+    differing = np.abs(areas / sphere - 1) > 1e-3
+    if differing.any():
+        note = "The input's own cell areas differ from a sphere's by over 0.1%, and are used"
+        burned.note(note, weighted_sum(values[differing], areas[differing]))
+    return areas

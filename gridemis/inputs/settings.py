@@ -1,0 +1,112 @@
+"""The `input` section of a recipe."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, Tag
+
+from gridemis.core.errors import InputError
+from gridemis.core.settings import (
+    AlsoText,
+    Amount,
+    ByCategory,
+    Category,
+    GridFile,
+    LowerCase,
+    Many,
+    Named,
+    Number,
+    PathIn,
+    PeriodIn,
+    Settings,
+    Text,
+    Value,
+    by_shape,
+)
+
+LAND_COVER = Path(__file__).with_name("land_cover.nc")
+LAND_COVER_NAME = "modis-2019"
+
+# A number, a grid, or one of those for each class or category.
+Fuel = Annotated[
+    Annotated[Number, Tag("~value")]
+    | Annotated[GridFile, Tag("~grid")]
+    | Annotated[Named[Value], Tag("~mapping")],
+    by_shape("a number, {path: ..., variable: ...}, or one of those for each class or category"),
+]
+_Season = Annotated[
+    Annotated[Annotated[Literal["atherton", "uniform"], LowerCase], Tag("~value")]
+    | Annotated[ByCategory[Annotated[list[Amount], Field(min_length=12, max_length=12)]], Tag("~mapping")],
+    by_shape("atherton, uniform, or twelve weights for each category"),
+]
+
+
+class Axes(Settings):
+    """The names of coordinate variables, where neither they nor their attributes tell."""
+
+    latitude: Text | None = None
+    longitude: Text | None = None
+    time: Text | None = None
+    category: Text | None = None
+
+
+class Classes(GridFile):
+    """A map of classes, such as land cover, that sorts the cells of a single field into categories."""
+
+    path: PathIn | None = Field(None, description="By default the first input file")  # type: ignore[assignment]
+    categories: ByCategory[Many[Text]] = Field(description="category: its class numbers or flag_meanings")
+    otherwise: Category | None = Field(
+        None, description="For all other cells, which are else left unassigned"
+    )
+
+
+def _bundled_classes(classes: Any) -> Any:
+    if not isinstance(classes, str):
+        return classes
+    if classes.lower() != LAND_COVER_NAME:
+        raise InputError(f"classes is {LAND_COVER_NAME}, or a map with path, variable and categories.")
+    names = ("savanna", "tropical_forest", "temperate_forest", "boreal_forest", "agricultural_residue")
+    return {
+        "path": LAND_COVER,
+        "variable": "category",
+        "resample": "nearest",
+        "categories": {each: each for each in names},
+    }
+
+
+class ReadSettings(Settings):
+    """How to read an input. Every key is for what the input does not say itself."""
+
+    categories: ByCategory[Many[Text]] = Field(
+        {}, description="category: its variables, or labels on an axis"
+    )
+    variable: Many[Text] | None = Field(None, description="Read only these variables")
+    ignore: Many[Text] | None = Field(None, description="Variables or labels to pass over")
+    units: Text | None = Field(None, description="Replaces the units in the file")
+    quantity: Text | None = Field(None, description="What the mass is of: dry_matter, carbon or a species")
+    classes: Annotated[Classes, BeforeValidator(_bundled_classes), AlsoText] | None = Field(
+        None, description="modis-2019, or a map of your own"
+    )
+    fuel_load_kg_per_m2: Fuel | None = Field(None, description="Makes the input a burned area")
+    combustion_completeness: Fuel | None = Field(None, description="The share of the fuel that burns")
+    above_ground_fraction: Fuel = Field(1.0, description="The share of the fuel load that is above ground")
+    start: PeriodIn | None = Field(None, description="The first month or year, where the file has no dates")
+    calendar: Annotated[Text, LowerCase] | None = Field(None, description="Replaces the calendar in the file")
+    time_step: Annotated[Literal["day", "month", "year"], LowerCase] | None = None
+    time_stamps: Annotated[Literal["inside", "end"], LowerCase] | None = Field(
+        None, description="end: a stamp of 1 February 00:00 stands for January"
+    )
+    climatology: bool = Field(False, description="Use the file's twelve months for every year of the period")
+    seasons: Many[_Season] | None = Field(
+        None, description="Spreads annual totals; the first that has a category wins"
+    )
+    axes: Axes = Field(default_factory=Axes)
+    basis_regions: GridFile | None = Field(
+        None, description="GFED's region numbers, where the input has none"
+    )
+
+
+class InputSettings(ReadSettings):
+    """The input files. Their layout is detected."""
+
+    path: Many[PathIn] = Field(description="A file, a glob, or a list of those")
