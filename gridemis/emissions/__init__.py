@@ -1,0 +1,1 @@
+"""From factors and dry matter to fluxes: mechanisms, scaling, timing, regridding and the kernel."""

@@ -1,0 +1,1 @@
+"""The files that models read, and the record of what was written."""

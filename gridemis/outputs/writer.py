@@ -1,0 +1,165 @@
+"""Writing a NetCDF-4 file fast: netCDF4 makes the header, and h5py takes chunks that ISA-L has compressed.
+
+The result is ordinary deflate NetCDF-4. Only the handing over of bytes is under HDF5's lock.
+"""
+
+import itertools
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from isal import isal_zlib
+
+from gridemis.core.arrays import Array
+from gridemis.core.grid import EARTH_RADIUS_M, Grid
+from gridemis.core.locks import HDF5
+from gridemis.core.periods import SECONDS_PER_DAY, Month
+from gridemis.core.version import __version__
+from gridemis.outputs.cf import CfFormat, Record, Variable
+
+FILE_FORMAT_VERSION = 1
+VERSION_ATTRIBUTE = "gridemis_format_version"
+# A chunk is a band of latitudes that fits the processor's cache. Polar bands are empty, and cost nothing.
+_CHUNK_VALUES = 1 << 17
+_BATCH_BYTES = 1 << 22
+
+
+@dataclass(frozen=True)
+class Header:
+    format: CfFormat
+    grid: Grid
+    months: Sequence[Month]
+    variables: Sequence[Variable]
+    attributes: Mapping[str, Any]
+
+    @property
+    def records(self) -> dict[Month, list[Record]]:
+        return {month: self.format.records(month, month == self.months[-1]) for month in self.months}
+
+    @property
+    def chunk(self) -> tuple[int, int, int]:
+        rows, columns = self.grid.shape
+        bands = -(-rows // max(_CHUNK_VALUES // columns, 1))
+        return 1, -(-rows // bands), columns
+
+
+def _write_header(path: Path, header: Header) -> int:
+    import netCDF4
+
+    grid, records, calendar = header.grid, header.records, header.format.settings.calendar
+    starts = itertools.accumulate((month.days(calendar) * SECONDS_PER_DAY for month in records), initial=0)
+    hours = (
+        np.array(
+            [
+                (at + r.start, at + r.end)
+                for at, each in zip(starts, records.values(), strict=False)
+                for r in each
+            ]
+        )
+        / 3600
+    )
+    time = {"units": f"hours since {header.months[0]}-01 00:00:00", "calendar": calendar, "axis": "T"}
+    coordinates = [
+        ("time", "time", hours[:, 0], hours, time),
+        ("lat", "latitude", grid.lat, _pairs(grid.lat_edges), {"units": "degrees_north", "axis": "Y"}),
+        ("lon", "longitude", grid.lon, _pairs(grid.lon_edges), {"units": "degrees_east", "axis": "X"}),
+    ]
+    # The classic model keeps every attribute NC_CHAR, and HEMCO stops on NC_STRING.
+    with netCDF4.Dataset(path, "w", clobber=False, format="NETCDF4_CLASSIC") as file:
+        fixed = {
+            "Conventions": "CF-1.8",
+            "source": f"gridemis {__version__}",
+            "earth_radius_m": EARTH_RADIUS_M,
+        }
+        file.setncatts({**fixed, VERSION_ATTRIBUTE: np.int32(FILE_FORMAT_VERSION), **header.attributes})
+        for name, size in (("time", None), ("lat", grid.shape[0]), ("lon", grid.shape[1]), ("bnds", 2)):
+            file.createDimension(name, size)
+        for name, standard_name, centres, bounds, attributes in coordinates:
+            small = (min(len(centres), 512),) if name == "time" else None
+            centre = file.createVariable(name, "f8", (name,), fill_value=False, chunksizes=small)
+            centre.setncatts(
+                {"standard_name": standard_name, "long_name": standard_name, "bounds": f"{name}_bnds"}
+                | attributes
+            )
+            centre[:] = centres
+            small_pairs = small and (*small, 2)
+            file.createVariable(
+                f"{name}_bnds", "f8", (name, "bnds"), fill_value=False, chunksizes=small_pairs
+            )[:] = bounds
+        header.format.add_coordinates(file, grid, records)
+        for each in header.variables:
+            file.createVariable(
+                each.name, "f4", ("time", "lat", "lon"), compression="zlib", complevel=1, shuffle=False,
+                chunksizes=header.chunk, fill_value=False,
+            ).setncatts(each.attributes)  # fmt: skip
+    return len(hours)
+
+
+def _pairs(edges: Array) -> Array:
+    return np.stack([edges[:-1], edges[1:]], axis=1)
+
+
+@lru_cache(maxsize=4)
+def _empty_chunk(values: int) -> bytes:
+    return zlib.compress(bytes(4 * values))
+
+
+def _compressed(cells: Array, flux: Array, zeros: Array, bands: int) -> list[bytes]:
+    """A sparse field's chunks. `zeros` is a chunk's worth of zeros, and is left so."""
+    size, chunks = len(zeros), []
+    ends = np.searchsorted(cells, size * np.arange(bands + 1)).tolist()
+    for band, (start, end) in enumerate(itertools.pairwise(ends)):
+        if start == end:
+            chunks.append(_empty_chunk(size))
+            continue
+        at = cells[start:end] - band * size
+        zeros[at] = flux[start:end]
+        chunks.append(isal_zlib.compress(zeros.data, 1))
+        zeros[at] = 0
+    return chunks
+
+
+def write_file(path: Path, header: Header, fields: Iterable[tuple[str, range, Array, Array]]) -> None:
+    """`fields` gives a variable's name, the records that it fills, the ascending cells and their float32 flux."""
+    _, rows, columns = header.chunk
+    zeros, bands = np.zeros(rows * columns, "<f4"), -(-header.grid.shape[0] // rows)
+    waiting: list[tuple[str, tuple[int, int, int], bytes]] = []
+    waiting_bytes = 0
+    with HDF5:
+        count = _write_header(path, header)
+    for name, records, cells, flux in fields:
+        chunks = _compressed(cells, flux, zeros, bands)
+        waiting += [
+            (name, (record, band * rows, 0), chunk) for record in records for band, chunk in enumerate(chunks)
+        ]
+        waiting_bytes += sum(map(len, chunks))
+        if waiting_bytes > _BATCH_BYTES:
+            _hand_over(path, count, waiting)
+            waiting, waiting_bytes = [], 0
+    _hand_over(path, count, waiting)
+
+
+def _hand_over(path: Path, records: int, chunks: Sequence[tuple[str, tuple[int, int, int], bytes]]) -> None:
+    with HDF5, h5py.File(path, "r+") as file:
+        datasets = {name: file[name] for name in {name for name, _, _ in chunks}}
+        for dataset in datasets.values():
+            dataset.resize(records, axis=0)
+        for name, corner, data in chunks:
+            datasets[name].id.write_direct_chunk(corner, data)
+
+
+def is_marked(path: Path) -> bool | None:
+    """Whether a file says that gridemis wrote it. None where it cannot be read."""
+    try:
+        with path.open("rb") as start:
+            if start.read(3) == b"CDF":
+                return False
+        with HDF5, h5py.File(path, "r") as file:
+            return VERSION_ATTRIBUTE in file.attrs
+    except (OSError, RuntimeError, KeyError):
+        return None
