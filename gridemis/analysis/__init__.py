@@ -1,0 +1,1 @@
+"""Totals, their uncertainty, and comparison with other estimates."""

@@ -1,0 +1,123 @@
+"""Where a graph runs: on threads here, or on dask.distributed."""
+
+import os
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from gridemis.core.errors import InputError, RunError
+
+Graph = Mapping[
+    Hashable, tuple[Callable[..., Any], Sequence[Hashable]]
+]  # a function, and the keys that it takes
+
+_MOST_THREADS = 16  # beyond this, the library's lock and the disk are the limit
+
+
+@dataclass(frozen=True)
+class Scheduler:
+    threads: int
+    client: Any = None
+
+    def compute(
+        self, graph: Graph, keys: Sequence[Hashable], finished: Callable[[], None] = lambda: None
+    ) -> list[Any]:
+        """The results of `keys`, which alone come back to this process. `finished` is called for each."""
+        if not keys:
+            return []
+        from dask.task_spec import Task, TaskRef
+
+        tasks = {key: Task(key, function, *map(TaskRef, needs)) for key, (function, needs) in graph.items()}  # type: ignore[arg-type]
+        return (
+            self._on_cluster(tasks, list(keys), finished)
+            if self.client
+            else self._on_threads(tasks, list(keys), finished)
+        )
+
+    def _on_threads(self, tasks: Any, keys: list[Any], finished: Callable[[], None]) -> list[Any]:
+        from dask import threaded
+
+        wanted = set(keys)
+
+        def after(key: Hashable, *_: object) -> None:
+            if key in wanted:
+                finished()
+
+        # A pool of its own: leaving it waits for running tasks, so none writes after a failure is cleaned up.
+        with ThreadPoolExecutor(self.threads) as pool:
+            return list(threaded.get(tasks, keys, pool=pool, callbacks=[(None, None, None, after, None)]))
+
+    def _on_cluster(self, tasks: Any, keys: list[Any], finished: Callable[[], None]) -> list[Any]:
+        import distributed
+
+        futures = self.client.get(tasks, keys, sync=False)
+        try:
+            for future in distributed.as_completed(futures, loop=self.client.loop):
+                future.result()
+                finished()
+            return list(self.client.gather(futures))
+        except (distributed.KilledWorker, distributed.client.FutureCancelledError) as error:
+            raise RunError(
+                f"The cluster lost its workers or its scheduler ({error}). Run again to finish."
+            ) from None
+        finally:
+            self.client.cancel(futures)
+
+
+def local_threads() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MOST_THREADS)
+
+
+@contextmanager
+def schedulers(workers: int | None, address: str | None, client: Any) -> Iterator[Callable[[], Scheduler]]:
+    """Gives a function that starts the scheduler when it is first needed, as a run may have nothing to do."""
+    if sum(each is not None for each in (workers, address, client)) > 1:
+        raise InputError("Give one of workers, scheduler and client.")
+    if workers is not None and workers < 1:
+        raise InputError("workers must be 1 or more.")
+    started: list[Scheduler] = []
+    with ExitStack() as stack:
+
+        def scheduler() -> Scheduler:
+            if not started:
+                own = client or (_connect(workers, address, stack) if workers or address else None)
+                started.append(
+                    Scheduler(max(sum(own.nthreads().values()), 1), own)
+                    if own
+                    else Scheduler(local_threads())
+                )
+            return started[0]
+
+        yield scheduler
+
+
+def _connect(workers: int | None, address: str | None, stack: ExitStack) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            'Workers need dask.distributed. Install it with: pip install "gridemis[distributed]"'
+        ) from None
+    if address:
+        try:
+            return stack.enter_context(distributed.Client(address, timeout=30, set_as_default=False))
+        except (OSError, ValueError) as error:
+            raise RunError(
+                f"The scheduler at {address} cannot be reached ({error}). Check its address."
+            ) from None
+    # Left to itself, the scheduler's HTTP server would listen on every interface.
+    cluster = distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        worker_dashboard_address="127.0.0.1:0",
+        dashboard=False,
+        memory_limit=0,
+        silence_logs=50,
+    )
+    return stack.enter_context(distributed.Client(stack.enter_context(cluster), set_as_default=False))
