@@ -7,10 +7,14 @@ import os
 def main() -> None:
     # Dask's threads are the parallelism. BLAS would start its own as NumPy is imported, and never be given work.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)  # imports make many objects and free none
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # looking for them reads every package's metadata
+    gc.set_threshold(200_000)  # imports make many objects and free none
     from gridemis.cli.commands import gridemis
 
-    gridemis(prog_name="gridemis")
+    try:
+        gridemis(prog_name="gridemis")
+    finally:
+        gc.freeze()  # spares the collector a last pass over all of them
 
 
 if __name__ == "__main__":

@@ -13,17 +13,7 @@ from gridemis.core.documents import Document, read_document
 from gridemis.core.errors import InputError
 from gridemis.core.grid import Grid, named_grid, regular_grid
 from gridemis.core.regions import Latitude, Longitude
-from gridemis.core.settings import (
-    AlsoText,
-    LowerCase,
-    Many,
-    Named,
-    PathIn,
-    PeriodIn,
-    Positive,
-    Settings,
-    Text,
-)
+from gridemis.core.settings import AlsoText, LowerCase, Many, Named, PathIn, PeriodIn, Positive, Settings, Text
 from gridemis.emissions.basis import BasisIn
 from gridemis.emissions.scaling import ScaleIn
 from gridemis.factors.layers import LayerIn
@@ -53,9 +43,7 @@ class GridSettings(Settings):
         if sum(each is not None for each in (self.name, self.resolution, self.path)) > 1:
             raise InputError("A grid has one of name, resolution and path. Keep one.")
         if self.south >= self.north or self.west == self.east:
-            raise InputError(
-                "The window is empty. South must be below north, and west must differ from east."
-            )
+            raise InputError("The window is empty. South must be below north, and west must differ from east.")
         return self
 
     def grid(self, native: Grid) -> Grid:
@@ -80,17 +68,11 @@ def _grid_section(grid: Any) -> Any:
         return grid
     if str(grid).lower() == "native":
         return {}
-    return (
-        {"path": grid}
-        if Path(grid).suffix.lower() in (".nc", ".nc4", ".h5", ".hdf5")
-        else {"name": str(grid)}
-    )
+    return {"path": grid} if Path(grid).suffix.lower() in (".nc", ".nc4", ".h5", ".hdf5") else {"name": str(grid)}
 
 
 def _section(key: str) -> BeforeValidator:
-    return BeforeValidator(
-        lambda value: {key: value} if isinstance(value, str | os.PathLike | list) else value
-    )
+    return BeforeValidator(lambda value: {key: value} if isinstance(value, str | os.PathLike | list) else value)
 
 
 def _species_list(species: Any) -> Any:
@@ -100,15 +82,9 @@ def _species_list(species: Any) -> Any:
 class Calculation(Settings):
     """The keys that say what to compute, whatever is read or written."""
 
-    factors: Many[LayerIn] = Field(
-        description="A bundled table, a file, or layers: the first with a value wins"
-    )
-    period: PeriodIn | None = Field(
-        None, description="2015, 2015-01/2016-06 or 2020-01/; by default all of the input"
-    )
-    species: Annotated[Many[Text] | None, BeforeValidator(_species_list)] = Field(
-        None, description="By default all"
-    )
+    factors: Many[LayerIn] = Field(description="A bundled table, a file, or layers: the first with a value wins")
+    period: PeriodIn | None = Field(None, description="2015, 2015-01/2016-06 or 2020-01/; by default all of the input")
+    species: Annotated[Many[Text] | None, BeforeValidator(_species_list)] = Field(None, description="By default all")
     missing_factors: Annotated[Literal["error", "zero"], LowerCase] = Field(
         "error", description="What a category that burns and has no factor gives"
     )
@@ -125,7 +101,7 @@ class Recipe(Calculation):
 
     input: Annotated[InputSettings, _section("path"), AlsoText]
     output: Annotated[OutputSettings, _section("directory"), AlsoText] = Field({}, validate_default=True)  # type: ignore[assignment]
-    uncertainty: UncertaintySettings = Field(default_factory=UncertaintySettings)
+    uncertainty: UncertaintySettings = Field({}, validate_default=True)  # type: ignore[assignment]
 
 
 def document_of(source: RecipeSource) -> Document:

@@ -26,16 +26,40 @@ FOREST, SAVANNA, CROPS, URBAN = [1, 2, 3, 4, 5], [6, 7, 8, 9, 10, 11], [12, 14],
 
 # Tg of dry matter a year.
 ANDREAE_MERLET = {
-    "savanna": 3160, "tropical_forest": 1330, "extratropical_forest": 640, "biofuel": 2701,
-    "charcoal_making": 158, "charcoal_burning": 38, "agricultural_residue": 540,
-}  # fmt: skip
+    "savanna": 3160,
+    "tropical_forest": 1330,
+    "extratropical_forest": 640,
+    "biofuel": 2701,
+    "charcoal_making": 158,
+    "charcoal_burning": 38,
+    "agricultural_residue": 540,
+}
 ANNUAL = {
-    "ward_hao": {"tropical_forest": 1259, "savanna": 3691, "extratropical_forest": 500, "agricultural_residue": 298, "biofuel": 618},
+    "ward_hao": {
+        "tropical_forest": 1259,
+        "savanna": 3691,
+        "extratropical_forest": 500,
+        "agricultural_residue": 298,
+        "biofuel": 618,
+    },
     # The paper omits its dry matter; its tables imply these.
-    "atherton": {"savanna": 2700, "tropical_forest": 1240, "biofuel": 720, "agricultural_residue": 563, "boreal_forest": 43},
+    "atherton": {
+        "savanna": 2700,
+        "tropical_forest": 1240,
+        "biofuel": 720,
+        "agricultural_residue": 563,
+        "boreal_forest": 43,
+    },
     # Table 7. Its charcoal releases more carbon than its fuel holds, so that row is given as carbon.
-    "koppmann": {"tropical_forest": 1260, "extratropical_forest": 1150, "savanna": 3690, "biofuel": 1940, "charcoal_burning": 42, "agricultural_residue": 850},
-}  # fmt: skip
+    "koppmann": {
+        "tropical_forest": 1260,
+        "extratropical_forest": 1150,
+        "savanna": 3690,
+        "biofuel": 1940,
+        "charcoal_burning": 42,
+        "agricultural_residue": 850,
+    },
+}
 NORTHERN_SUMMER = [0.2, 0.3, 1, 5, 12, 20, 27, 22, 9, 2.5, 0.7, 0.3]
 
 
@@ -52,9 +76,7 @@ def fraction(cover, classes, size):
 
 def create(path, grid, title, months=0):
     file = netCDF4.Dataset(path, "w", format="NETCDF4_CLASSIC")
-    file.setncatts(
-        {"Conventions": "CF-1.8", "title": title, "source": f"scripts/make_sample.py, on {CREDIT}"}
-    )
+    file.setncatts({"Conventions": "CF-1.8", "title": title, "source": f"scripts/make_sample.py, on {CREDIT}"})
     axes = [("lat", grid.lat, "degrees_north"), ("lon", grid.lon, "degrees_east")]
     if months:
         starts = np.cumsum([0, *(Month(YEAR, month).days() for month in range(1, months))])
@@ -69,9 +91,7 @@ def create(path, grid, title, months=0):
 def put(file, name, values, **attributes):
     chunks = (1,) * (values.ndim - 2) + values.shape[-2:]
     dims = ("time", "lat", "lon")[-values.ndim :]
-    variable = file.createVariable(
-        name, values.dtype, dims, compression="zlib", complevel=9, chunksizes=chunks
-    )
+    variable = file.createVariable(name, values.dtype, dims, compression="zlib", complevel=9, chunksizes=chunks)
     variable.setncatts(attributes)
     variable[:] = values
 
@@ -87,17 +107,9 @@ def write_classes(cover):
     )
     forest = np.where(lat < 23.5, 2, np.where(grid.lat[:, None] > 50, 4, 3))
     classes = np.choose(shares.argmax(axis=0), [1, forest, 5]) * (shares.sum(axis=0) > 0)
-    with create(
-        ROOT / "gridemis/inputs/land_cover.nc", grid, "Land, and a fire category for each cell"
-    ) as file:
+    with create(ROOT / "gridemis/inputs/land_cover.nc", grid, "Land, and a fire category for each cell") as file:
         meanings = "none savanna tropical_forest temperate_forest boreal_forest agricultural_residue"
-        put(
-            file,
-            "category",
-            classes.astype("i1"),
-            flag_values=np.arange(6, dtype="i1"),
-            flag_meanings=meanings,
-        )
+        put(file, "category", classes.astype("i1"), flag_values=np.arange(6, dtype="i1"), flag_meanings=meanings)
         put(file, "land", (fraction(cover, range(1, 17), 5) >= 0.5).astype("i1"))
 
 
@@ -112,11 +124,8 @@ def patterns(cover, grid, rng):
     )
     weights = {
         "savanna": fraction(cover, [6, 8, 9, 10], 10) * tropics * np.where(africa, 1, 0.35),
-        "tropical_forest": rainforest
-        * np.clip(1.05 - gaussian_filter(rainforest, 2), 0, 1),  # at the forest's edge
-        "extratropical_forest": (forest + fraction(cover, [8], 10))
-        * (np.abs(lat) > 30)
-        * np.where(lat > 50, 1, 0.4),
+        "tropical_forest": rainforest * np.clip(1.05 - gaussian_filter(rainforest, 2), 0, 1),  # at the forest's edge
+        "extratropical_forest": (forest + fraction(cover, [8], 10)) * (np.abs(lat) > 30) * np.where(lat > 50, 1, 0.4),
         "biofuel": people,
         "charcoal_making": people * tropics * np.where(africa, 1, 0.2),
         "charcoal_burning": fraction(cover, URBAN, 10) * tropics,
@@ -139,9 +148,7 @@ def monthly(name, weights, grid, rng):
         if name in ("savanna", "tropical_forest", "extratropical_forest", "agricultural_residue"):
             field = field * (noise(rng, grid.shape) > (0.9 if name.startswith(("extra", "agri")) else 0))
         if name in ("savanna", "tropical_forest"):
-            field = field * np.exp(
-                2.2 * np.tanh(grid.lat[:, None] / 5) * np.cos(2 * np.pi * (month - 0.7) / 12)
-            )
+            field = field * np.exp(2.2 * np.tanh(grid.lat[:, None] / 5) * np.cos(2 * np.pi * (month - 0.7) / 12))
         field = field * (field > 0.02 * np.quantile(field[field > 0], 0.99))
         # Powers of two of one number for each month, so that the file compresses well.
         field = np.exp2(np.round(np.log2(field, out=np.full(field.shape, -np.inf), where=field > 0)))
@@ -153,17 +160,11 @@ def main():
     cover, grid, rng = land_cover(), regular_grid(0.5, 0.5), np.random.default_rng(YEAR)
     write_classes(cover)
     shapes = {name: monthly(name, weights, grid, rng) for name, weights in patterns(cover, grid, rng).items()}
-    title = (
-        "A reconstruction, not an observation: Andreae and Merlet's (2001) dry matter spread over land cover"
-    )
+    title = "A reconstruction, not an observation: Andreae and Merlet's (2001) dry matter spread over land cover"
     with create(ROOT / f"sample_inputs/dry_matter_{YEAR}.nc", grid, title, months=12) as file:
         for name, tg in ANDREAE_MERLET.items():
             put(
-                file,
-                name,
-                (shapes[name] * tg).astype("f4"),
-                units="kg month-1",
-                long_name=f"dry matter burned: {name}",
+                file, name, (shapes[name] * tg).astype("f4"), units="kg month-1", long_name=f"dry matter burned: {name}"
             )
     wooded = fraction(cover, FOREST, 10) + 0.5 * fraction(cover, [8], 10) + 0.2 * fraction(cover, [9], 10)
     with create(ROOT / "sample_inputs/mce.nc", grid, "An invented MCE, which falls with tree cover") as file:
@@ -174,10 +175,7 @@ def main():
         with create(ROOT / f"recipes/data/{paper}_{YEAR}.nc", regular_grid(5, 5), title) as file:
             for name, tg in totals.items():
                 shape = (
-                    shapes[name.replace("boreal", "extratropical")]
-                    .sum(axis=0)
-                    .reshape(36, 10, 72, 10)
-                    .sum(axis=(1, 3))
+                    shapes[name.replace("boreal", "extratropical")].sum(axis=0).reshape(36, 10, 72, 10).sum(axis=(1, 3))
                 )
                 of = "C" if (paper, name) == ("koppmann", "charcoal_burning") else "DM"
                 put(file, name, (shape * tg).astype("f4"), units=f"kg {of} yr-1")

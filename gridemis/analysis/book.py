@@ -69,17 +69,13 @@ class Book:
                     f"The files of {entry.species} in {self.directory} differ in mass basis. Run the whole period again."
                 )
             pages = zip(entry.month_list, entry.months.values(), strict=True)
-            self.pages.setdefault(entry.species, {}).update(
-                {month: (emission, each.ledger) for month, each in pages}
-            )
+            self.pages.setdefault(entry.species, {}).update({month: (emission, each.ledger) for month, each in pages})
         if not self.species:
             raise InputError(f"{self.directory} holds no outputs. Run its recipe first.")
         self.names = list(self.species)
         self.categories: list[str] = self.manifest.about["categories"]
         if "DM" not in self.species:
-            whole = Emission(
-                species("DM"), dict.fromkeys(self.categories, Factor((Term(1000),), "by definition"))
-            )
+            whole = Emission(species("DM"), dict.fromkeys(self.categories, Factor((Term(1000),), "by definition")))
             self.species["DM"] = whole.species
             self.pages["DM"] = {
                 month: (whole, page) for each in self.pages.values() for month, (_, page) in each.items()
@@ -91,10 +87,7 @@ class Book:
             if name_key(each) == name_key(name):
                 return each
         wanted = known_species(name)
-        return next(
-            (n for n, each in self.species.items() if wanted and known_species(each.long_name) == wanted),
-            None,
-        )
+        return next((n for n, each in self.species.items() if wanted and known_species(each.long_name) == wanted), None)
 
     def named(self, name: str) -> str:
         if (found := self.find(name)) is None:
@@ -110,9 +103,7 @@ class Book:
             )
         return [month for month in held if month in period]
 
-    def walk(
-        self, names: Sequence[str], months: Sequence[Month]
-    ) -> Iterator[tuple[Burned, dict[str, Emission]]]:
+    def walk(self, names: Sequence[str], months: Sequence[Month]) -> Iterator[tuple[Burned, dict[str, Emission]]]:
         """Each page of the months, with the species that were made from it."""
         for month in months:
             by_page: dict[str, dict[str, Emission]] = {}
@@ -130,24 +121,16 @@ class Book:
             {month: row for row, month in enumerate(months)},
         )
         for burned, emissions in self.walk(names, months):
-            shares = {
-                name: [share_of(each, burned, fires) for each in areas]
-                for name, fires in burned.fires.items()
-            }
+            shares = {name: [share_of(each, burned, fires) for each in areas] for name, fires in burned.fires.items()}
             by_driver: dict[Driver, Array] = {}
             for name, emission in emissions.items():
                 for category, term in emission.terms(burned.month):
                     if (fires := burned.fires.get(category)) is None or not len(fires.cells):
                         continue
-                    driver, mce_curves = (
-                        Driver(category, term.gridded),
-                        tuple(c for c in term.curves if c.of_mce),
-                    )
+                    driver, mce_curves = (Driver(category, term.gridded), tuple(c for c in term.curves if c.of_mce))
                     if driver not in by_driver:
                         values = driver.of(fires)
-                        by_driver[driver] = np.array(
-                            [weighted_sum(values, share) for share in shares[category]]
-                        )
+                        by_driver[driver] = np.array([weighted_sum(values, share) for share in shares[category]])
                         for curve in mce_curves:
                             if isinstance(curve.argument, str):
                                 sums.add_mce(category, curve.argument, fires)

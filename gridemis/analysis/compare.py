@@ -51,9 +51,7 @@ def compare(
     base, result = books[0], Comparison()
     labels = [book.directory.resolve().name for book in books]
     labels = (
-        labels
-        if len(set(labels)) == len(labels)
-        else [f"{n}: {book.directory}" for n, book in enumerate(books, 1)]
+        labels if len(set(labels)) == len(labels) else [f"{n}: {book.directory}" for n, book in enumerate(books, 1)]
     )
     named, asked = named_regions(base, regions), [base.named(name) for name in _listed(species or [])]
     usual = [found for name in _USUAL_SPECIES if (found := base.find(name))] + base.names
@@ -62,9 +60,7 @@ def compare(
     found = [each for source in _listed(references) for each in load_references(base, source, named, only)]
     for number, (label, book) in enumerate(zip(labels, books, strict=True), 1):
         pairs = pairs_of(book, found)
-        result.tables.setdefault("comparison", []).extend(
-            {"directory": label} | _pair_row(pair) for pair in pairs
-        )
+        result.tables.setdefault("comparison", []).extend({"directory": label} | _pair_row(pair) for pair in pairs)
         for figure in _add(
             result, "comparison" + f"_of_directory_{number}" * (number > 1), figures.comparison_charts(pairs)
         ):
@@ -76,9 +72,7 @@ def compare(
         "totals_by_region": ("region",),
         "totals_by_month": ("month",),
     }
-    rows = {
-        name: totals_of(base, by, regions=named if "region" in by else None) for name, by in groupings.items()
-    }
+    rows = {name: totals_of(base, by, regions=named if "region" in by else None) for name, by in groupings.items()}
     result.tables |= {name: [asdict(row) for row in each] for name, each in rows.items()}
     _add(result, "totals", figures.total_charts(rows["totals"]))
     _add(result, "categories", figures.category_charts(rows["totals_by_category"]))
@@ -90,9 +84,7 @@ def compare(
     if len(books) > 1:
         _add_differences(result, books, labels, shown[0])
     if report is not None:
-        result.report = write_report(
-            Path(report), dict(zip(labels, books, strict=True)), result.tables, result.figures
-        )
+        result.report = write_report(Path(report), dict(zip(labels, books, strict=True)), result.tables, result.figures)
     return result
 
 
@@ -133,9 +125,7 @@ def _add_differences(result: Comparison, books: Sequence[Book], labels: Sequence
                 f"{base.directory} and {book.directory} share no species, mass basis and month. Compare them apart."
             )
         before = totals_of(base, (), list(matches), describe(months))
-        after = {
-            row.species: row.total for row in totals_of(book, (), list(matches.values()), describe(months))
-        }
+        after = {row.species: row.total for row in totals_of(book, (), list(matches.values()), describe(months))}
         same_scope = base.manifest.about["extents"] == book.manifest.about["extents"]
         same_scope = same_scope and set(base.categories) == set(book.categories)
         label += "" if same_scope else " (scope differs)"

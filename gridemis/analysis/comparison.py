@@ -78,9 +78,7 @@ def on_our_basis(book: Book, reference: Reference) -> Reference:
     if reference.basis:
         theirs = theirs.counted_as(reference.basis)[0]
     if ours.counted or (theirs.formula != ours.formula and not (theirs.formula and ours.formula)):
-        raise InputError(
-            f"The outputs count {name} as {ours.mass_basis}, which the reference cannot be turned into."
-        )
+        raise InputError(f"The outputs count {name} as {ours.mass_basis}, which the reference cannot be turned into.")
     number = 1.0 if theirs.formula == ours.formula else theirs.counted_as(ours.formula)[1]
     low, high = (None if end is None else end * number for end in (reference.low, reference.high))
     return replace(reference, species=name, basis="", value=reference.value * number, low=low, high=high)
@@ -99,12 +97,8 @@ def scope_of(book: Book, reference: Reference) -> Scope:
         starts = [month for month in held if month.month == first and month.plus(length - 1) in held]
         starts = starts or (held[-12:-11] if length == 12 else [])
         if not starts:
-            raise InputError(
-                f"it is for {describe(wanted) or 'a whole year'}, and the outputs hold {describe(held)}"
-            )
-        months = [
-            start.plus(step) for start in (starts if length <= 12 else starts[-1:]) for step in range(length)
-        ]
+            raise InputError(f"it is for {describe(wanted) or 'a whole year'}, and the outputs hold {describe(held)}")
+        months = [start.plus(step) for start in (starts if length <= 12 else starts[-1:]) for step in range(length)]
         weight = (12 if reference.per_year else len(wanted)) / len(months)
         if wanted:
             differences.append(f"period differs: {describe(wanted)} against {describe(months)} here")
@@ -129,9 +123,7 @@ def _categories(book: Book, wanted: Sequence[str], differences: list[str]) -> li
     for name in wanted:
         if name not in (*held, *STANDARD, OPEN_BURNING):
             raise InputError(f"its category {name!r} is unknown. {suggestion(name, [*held, OPEN_BURNING])}")
-    found = {
-        w: [n for n in held if w in lineage(n) or (w == OPEN_BURNING and n not in DOMESTIC)] for w in wanted
-    }
+    found = {w: [n for n in held if w in lineage(n) or (w == OPEN_BURNING and n not in DOMESTIC)] for w in wanted}
     if lacking := [name for name, members in found.items() if not members]:
         if len(lacking) == len(found):
             raise InputError(f"the outputs have no {', '.join(lacking)}")
@@ -170,8 +162,6 @@ def pairs_of(book: Book, references: Sequence[Reference]) -> list[Pair]:
             if component.category in scope.categories
         }
         names = "all" if scope.categories == book.categories else "+".join(scope.categories)
-        ours = total_of(
-            book.species[scope.species], amounts, chance, describe(scope.months), reference.region, names
-        )
+        ours = total_of(book.species[scope.species], amounts, chance, describe(scope.months), reference.region, names)
         pairs[index] = Pair(reference, _label(reference), ours, tuple(scope.differences))
     return [pairs[index] for index in sorted(pairs)]

@@ -57,12 +57,7 @@ def _rows(axes: Any, labels: Sequence[str]) -> None:
 def _legend(figure: Figure, handles: Sequence[Any], names: Iterable[str]) -> None:
     labels = [text(name, 24) for name in names]
     figure.legend(
-        handles,
-        [f" {label}" for label in labels],
-        loc="outside lower center",
-        ncols=4,
-        frameon=False,
-        fontsize=9,
+        handles, [f" {label}" for label in labels], loc="outside lower center", ncols=4, frameon=False, fontsize=9
     )
 
 
@@ -79,9 +74,7 @@ def _ours(axes: Any, row: int, total: Total) -> None:
     _interval(axes, row, total.total, total.low, total.high, OURS, marker="o", markerfacecolor=face)
 
 
-_KEY = (
-    "Lines: central 95%. Open circles: some factors have no published uncertainty, so the line is too short."
-)
+_KEY = "Lines: central 95%. Open circles: some factors have no published uncertainty, so the line is too short."
 
 
 def comparison_charts(pairs: Sequence[Pair]) -> Iterator[Figure]:
@@ -135,9 +128,7 @@ def _comparison_panel(axes: Any, panel: Sequence[Pair]) -> None:
 
 def total_charts(rows: Sequence[Total]) -> Iterator[Figure]:
     for units in dict.fromkeys(row.units for row in rows):
-        ordered = sorted(
-            (row for row in rows if row.units == units and row.total > 0), key=lambda row: -row.total
-        )
+        ordered = sorted((row for row in rows if row.units == units and row.total > 0), key=lambda row: -row.total)
         for page in pages(ordered):
             figure = new_figure(1.4 + 0.21 * len(page))
             axes = figure.subplots()
@@ -195,15 +186,11 @@ def series_chart(rows: Sequence[Total]) -> Figure:
     ]
     every = next(step for step in (1, 2, 3, 6, 12, 24, 60, 120, 600, 12000) if len(months) <= 6 * step)
     ticks = [i for i, month in enumerate(months) if (month.year * 12 + month.month - 1) % every == 0]
-    series.set_xticks(
-        ticks, [str(months[i]) if every < 12 else str(months[i].year) for i in ticks], fontsize=9
-    )
+    series.set_xticks(ticks, [str(months[i]) if every < 12 else str(months[i].year) for i in ticks], fontsize=9)
     series.set_ylabel(f"{rows[0].units} a month")
     series.set_title(f"{text(rows[0].species)}{_basis(rows[0])} by month", loc="left", fontsize=10)
     numbers, whole = np.array([month.month for month in months]), amounts.sum(axis=0)
-    by_number = [
-        whole[numbers == number] if number in numbers else np.full(1, np.nan) for number in range(1, 13)
-    ]
+    by_number = [whole[numbers == number] if number in numbers else np.full(1, np.nan) for number in range(1, 13)]
     cycle.fill_between(
         range(12),
         [each.min() for each in by_number],

@@ -42,9 +42,7 @@ def mean_flux(book: Book, name: str, months: Sequence[Month], grid: Grid) -> Arr
         for category, mass in emitted(burned, emissions[name]).items():
             source, target, share = regridder.entries(burned.fires[category].cells)
             total += np.bincount(target, mass[source] * share, grid.size)
-    return np.asarray(
-        total.reshape(grid.shape) / grid.cell_area() / sum(m.days() * SECONDS_PER_DAY for m in months)
-    )
+    return np.asarray(total.reshape(grid.shape) / grid.cell_area() / sum(m.days() * SECONDS_PER_DAY for m in months))
 
 
 @cache
@@ -58,9 +56,7 @@ def _draw(grid: Grid, field: Array, title: str, label: str, **colours: Any) -> F
     (south, north), (west, east) = grid.lat_edges[[0, -1]], grid.lon_edges[[0, -1]]
     figure = new_figure(float(np.clip((WIDTH - 0.8) * (north - south) / (east - west), 1.5, 6.5)) + 1.4)
     axes = figure.subplots()
-    mesh = axes.pcolormesh(
-        grid.lon_edges, grid.lat_edges, np.ma.masked_equal(field, 0), rasterized=True, **colours
-    )
+    mesh = axes.pcolormesh(grid.lon_edges, grid.lat_edges, np.ma.masked_equal(field, 0), rasterized=True, **colours)
     lon, lat, land = _land()
     columns, rows = (lon > west - 1) & (lon < east + 1), (lat > south - 1) & (lat < north + 1)
     if np.ptp(shown := land[np.ix_(rows, columns)]):
@@ -89,18 +85,11 @@ def flux_map(book: Book, name: str) -> Figure:
     field = mean_flux(book, name, months, grid)
     scale = LogNorm(_top(field) / 10**_DECADES, _top(field))
     return _draw(
-        grid,
-        field,
-        f"{text(name)}: mean flux, {describe(months)}",
-        _units(book, name),
-        norm=scale,
-        cmap="viridis_r",
+        grid, field, f"{text(name)}: mean flux, {describe(months)}", _units(book, name), norm=scale, cmap="viridis_r"
     )
 
 
-def difference_map(
-    base: Book, other: Book, labels: Sequence[str], name: str, months: Sequence[Month]
-) -> Figure:
+def difference_map(base: Book, other: Book, labels: Sequence[str], name: str, months: Sequence[Month]) -> Figure:
     """On the coarser of the two grids, where a difference in resolution does not pass for one in emissions."""
     grid = max(map(map_grid, (base, other)), key=lambda each: float(np.diff(each.lon_edges).max()))
     before, after = mean_flux(base, name, months, grid), mean_flux(other, other.named(name), months, grid)

@@ -18,13 +18,7 @@ from gridemis.inputs.maps import Map
 # "gfed", "bands", a YAML file or a dict of name: region, or a NetCDF mask as FILE or FILE:VARIABLE.
 Regions = str | os.PathLike[str] | Mapping[str, Any]
 
-_BANDS = {
-    "60N-90N": (60, 90),
-    "30N-60N": (30, 60),
-    "0-30N": (0, 30),
-    "30S-0": (-30, 0),
-    "90S-30S": (-90, -30),
-}
+_BANDS = {"60N-90N": (60, 90), "30N-60N": (30, 60), "0-30N": (0, 30), "30S-0": (-30, 0), "90S-30S": (-90, -30)}
 _MOST_REGIONS = 500
 
 
@@ -55,9 +49,7 @@ def named_regions(book: Book, regions: Regions | None) -> dict[str, Region]:
 def _masks(text: str) -> dict[str, Region]:
     path, _, variable = (text, "", "") if Path(text).exists() else text.rpartition(":")
     if not path or not Path(path).is_file():
-        raise InputError(
-            f"The regions {text!r} are not gfed, bands or a file. Give a YAML file or a NetCDF mask."
-        )
+        raise InputError(f"The regions {text!r} are not gfed, bands or a file. Give a YAML file or a NetCDF mask.")
     whole = Mask.model_validate({"path": path, "variable": variable or None})
     mask = Map.open(whole)
     names = list(mask.flags())
@@ -67,8 +59,6 @@ def _masks(text: str) -> dict[str, Region]:
         if codes.max(initial=0) <= 1:
             return {mask.variable.short_name: whole}
         if len(codes) > _MOST_REGIONS or np.any(codes % 1):
-            raise InputError(
-                f"{mask.label} is neither shares from 0 to 1 nor region numbers. Name another variable."
-            )
+            raise InputError(f"{mask.label} is neither shares from 0 to 1 nor region numbers. Name another variable.")
         names = [f"{code:.0f}" for code in codes]
     return {name: whole.model_copy(update={"values": [name]}) for name in names}

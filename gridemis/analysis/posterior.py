@@ -41,9 +41,7 @@ def read_posterior(
         (south, north), (west, east) = grid.lat_edges[[0, -1]].tolist(), grid.lon_edges[[0, -1]].tolist()
         west, east = (-180, 180) if grid.wraps else (west + 360 * (west < -180), east)
         whole: Place = () if grid.is_global else (Box(south=south, north=north, west=west, east=east),)
-        places = {str(whole[0]) if whole else "global": whole} | {
-            key: (each, *whole) for key, each in regions.items()
-        }
+        places = {str(whole[0]) if whole else "global": whole} | {key: (each, *whole) for key, each in regions.items()}
         areas = [[Area.open(region) for region in place] for place in places.values()]
         sums = {month: _sums(book, name, series.reader(month).read(), areas) for month in months}
         groups: dict[object, list[Month]] = {}
@@ -77,9 +75,7 @@ def _fields(book: Book, path: Path, variable: str | None, species: str | None) -
     store = open_store(path)
     horizontal = horizontal_of(store)
     fields = (
-        [store.need(variable)]
-        if variable
-        else [each for each in store.variables.values() if horizontal.holds(each)]
+        [store.need(variable)] if variable else [each for each in store.variables.values() if horizontal.holds(each)]
     )
     found: dict[str, list[str]] = {}
     for each in fields:
@@ -126,9 +122,7 @@ def _sums(book: Book, name: str, posterior: Burned, areas: list[list[Area]]) -> 
     rest: Fires = given.part(gathered[given.cells] == 0)
     for index, place in enumerate(areas):
         for each, owner in owners.items():
-            sums[index] += weighted_sum(
-                prior[each] * ratio[owner], share_of(place, burned, burned.fires[each])
-            )
+            sums[index] += weighted_sum(prior[each] * ratio[owner], share_of(place, burned, burned.fires[each]))
         if not any(isinstance(area.region, list) for area in place):
             sums[index] += weighted_sum(rest.mass, share_of(place, posterior, rest))
     return sums

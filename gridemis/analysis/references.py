@@ -75,17 +75,13 @@ def read_references(path: Path, regions: Mapping[str, Region]) -> list[Reference
                     f"The column {name!r} is unknown or repeated. Use: {', '.join(dict.fromkeys(_ROLES.values()))}."
                 )
         if "species" not in roles or not ("value" in roles or {"low", "high"} <= set(roles)):
-            raise InputError(
-                "A table of totals needs the columns species, value (or low and high) and units."
-            )
+            raise InputError("A table of totals needs the columns species, value (or low and high) and units.")
     headed = sheet.header.cells[roles.index("value" if "value" in roles else "low")]
     usual = without_units(headed)[1] or ("Tg" if name_key(headed) == "tg" else "")
     mark = sheet.decimal_mark([column for column, role in enumerate(roles) if role in _NUMBERS])
     references = []
     for row in sheet.rows:
-        cells = {"source": path.name} | {
-            role: cell for role, cell in zip(roles, row.cells, strict=True) if cell
-        }
+        cells = {"source": path.name} | {role: cell for role, cell in zip(roles, row.cells, strict=True) if cell}
         with sheet.at(row):
             references.append(_reference({"units": usual} | cells, mark, regions))
     return references
@@ -98,9 +94,7 @@ def _reference(cells: Mapping[str, str], mark: str, regions: Mapping[str, Region
     measure = given.get("value")
     low, high = (given[end].value if end in given else getattr(measure, end, None) for end in ("low", "high"))
     value = measure.value if measure else (given["low"].value + given["high"].value) / 2
-    if (
-        sd := given["sd"].value if "sd" in given else getattr(measure, "sd", None)
-    ) is not None and low is None:
+    if (sd := given["sd"].value if "sd" in given else getattr(measure, "sd", None)) is not None and low is None:
         low, high = max(value - sd, 0), value + sd
     if (
         value < 0
@@ -132,9 +126,7 @@ def _reference(cells: Mapping[str, str], mark: str, regions: Mapping[str, Region
 def _months(text: str) -> tuple[Month, ...]:
     if not text:
         return ()
-    text = re.sub(r"^(\d{4})\s*[-–]\s*(\d{4})$", r"\1/\2", text).removesuffix(
-        "-01 00:00:00"
-    )  # a workbook's date
+    text = re.sub(r"^(\d{4})\s*[-–]\s*(\d{4})$", r"\1/\2", text).removesuffix("-01 00:00:00")  # a workbook's date
     period = Period.parse(text)
     if not (period.first and period.last):
         raise InputError(f"The period {text} has an open end. Give both.")

@@ -60,11 +60,7 @@ def write_report(
 def _save(folder: Path, files: Mapping[str, bytes]) -> None:
     """The page lists its files, which is how a later report knows what it may replace."""
     try:
-        earlier = (
-            _FILES.search((folder / _PAGE).read_text("utf-8", "replace"))
-            if (folder / _PAGE).is_file()
-            else None
-        )
+        earlier = _FILES.search((folder / _PAGE).read_text("utf-8", "replace")) if (folder / _PAGE).is_file() else None
         ours = {_PAGE, *earlier[1].split()} if earlier else set()
         for name in files.keys() - ours:
             if (folder / name).exists():
@@ -89,15 +85,12 @@ def _table(rows: Rows) -> str:
     head = "".join(f"<th>{escape(key.replace('_', ' '))}</th>" for key in keys)
     lines = (
         "".join(
-            f"<td{' class=number' * isinstance(row[key], float)}>{escape(figure_text(row[key]))}</td>"
-            for key in keys
+            f"<td{' class=number' * isinstance(row[key], float)}>{escape(figure_text(row[key]))}</td>" for key in keys
         )
         for row in rows
     )
     return (
-        f"<div class=table><table><tr>{head}</tr>"
-        + "".join(f"<tr>{line}</tr>\n" for line in lines)
-        + "</table></div>"
+        f"<div class=table><table><tr>{head}</tr>" + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</table></div>"
     )
 
 
@@ -119,9 +112,7 @@ def _comparison(row: Mapping[str, Any], several: bool) -> dict[str, str]:
     }
 
 
-def _sections(
-    books: Mapping[str, Book], tables: Mapping[str, Rows], images: Mapping[str, bytes]
-) -> Iterator[str]:
+def _sections(books: Mapping[str, Book], tables: Mapping[str, Rows], images: Mapping[str, bytes]) -> Iterator[str]:
     def pictures(*starts: str) -> str:
         return "".join(
             f'<img alt="{name.replace("_", " ")}" src="data:image/png;base64,{base64.b64encode(data).decode()}">'
@@ -141,17 +132,11 @@ def _sections(
             "<p><b>Agrees</b>: the total is within the reference's range. <b>Intervals overlap</b>: it is not, but its "
             "own 95% interval reaches the reference. <b>Disagrees</b>: not even that. Masses are on the outputs' basis.</p>"
         )
-        yield pictures("comparison") + _table(
-            [_comparison(row, len(books) > 1) for row in tables["comparison"]]
-        )
+        yield pictures("comparison") + _table([_comparison(row, len(books) > 1) for row in tables["comparison"]])
     else:
         yield "<p>No reference has any of these species.</p>"
     if "differences" in tables:
-        yield (
-            "<h2>Differences between the directories</h2>"
-            + pictures("difference")
-            + _table(tables["differences"])
-        )
+        yield ("<h2>Differences between the directories</h2>" + pictures("difference") + _table(tables["differences"]))
     yield "<h2>Totals</h2>" + pictures("totals") + _table([readable(row) for row in tables["totals"]])
     yield "<h2>Categories and regions</h2>" + pictures("categories")
     for by in ("category", "region"):
@@ -168,11 +153,7 @@ def _sections(
         yield f"<h2>Provenance of {escape(label)}</h2><ul>"
         yield "".join(f"<li>{key}: {escape(value)}</li>" for key, value in facts.items()) + "</ul>"
         yield f"<pre>{escape(about['recipe'])}</pre>"
-        checksums = "\n".join(
-            f"{each.sha256}  {Path(path).name}" for path, each in book.manifest.inputs.items()
-        )
+        checksums = "\n".join(f"{each.sha256}  {Path(path).name}" for path, each in book.manifest.inputs.items())
         yield folded("The inputs' SHA-256", f"<pre>{escape(checksums)}</pre>")
-        factors = [
-            f"{name}\n{factor_lines(book.pages[name][book.months(name)[-1]][0])}" for name in book.names
-        ]
+        factors = [f"{name}\n{factor_lines(book.pages[name][book.months(name)[-1]][0])}" for name in book.names]
         yield folded("Factors and their sources", "<pre>" + escape("\n\n".join(factors)) + "</pre>")

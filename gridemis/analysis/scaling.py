@@ -39,9 +39,7 @@ def derive_scale(
     if by not in (None, "year", "month"):
         raise InputError(f"Scale factors can be by year or month, not {by!r}.")
     named = named_regions(book, regions) if regions is not None else {}
-    found = [
-        each for each in load_references(book, reference, named, name, by) if book.find(each.species) == name
-    ]
+    found = [each for each in load_references(book, reference, named, name, by) if book.find(each.species) == name]
     gridded = any(each.kind == "gridded posterior" for each in found)
     found = [each for each in found if not (gridded and named) or each.region in named]
     if not found:
@@ -60,10 +58,7 @@ def derive_scale(
         raise InputError(
             f"{reference}: its totals of {name} overlap and contradict each other. Keep one for each scope."
         )
-    return [
-        _rule(book, each, scope, factor)
-        for (each, scope), factor in zip(targets, factors.tolist(), strict=True)
-    ]
+    return [_rule(book, each, scope, factor) for (each, scope), factor in zip(targets, factors.tolist(), strict=True)]
 
 
 def _target(book: Book, reference: Reference, source: ReferenceSource) -> tuple[Reference, Scope]:
@@ -72,13 +67,9 @@ def _target(book: Book, reference: Reference, source: ReferenceSource) -> tuple[
         if scope.differences and not (scope.same_period and reference.place):
             raise InputError(scope.differences[0])
         if len(reference.place) > 1:
-            raise InputError(
-                "a regional posterior gives one factor for its whole grid, so leave out the regions"
-            )
+            raise InputError("a regional posterior gives one factor for its whole grid, so leave out the regions")
     except InputError as reason:
-        raise InputError(
-            f"{source}: the total for {reference.region} cannot be a target: {reason}."
-        ) from None
+        raise InputError(f"{source}: the total for {reference.region} cannot be a target: {reason}.") from None
     return reference, scope
 
 
@@ -86,9 +77,7 @@ def _atoms(book: Book, name: str, targets: Sequence[tuple[Reference, Scope]]) ->
     """The emission gathered by the targets that it belongs to: (target, atom) shares, and each atom's kg."""
     areas = [[Area.open(region) for region in reference.place] for reference, _ in targets]
     atoms: dict[tuple[tuple[int, float], ...], float] = {}
-    for burned, emissions in book.walk(
-        [name], sorted({month for _, scope in targets for month in scope.months})
-    ):
+    for burned, emissions in book.walk([name], sorted({month for _, scope in targets for month in scope.months})):
         for category, mass in emitted(burned, emissions[name]).items():
             active = [
                 i

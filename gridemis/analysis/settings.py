@@ -18,9 +18,7 @@ _Spread = Annotated[
 class UncertaintySettings(Settings):
     """What the Monte Carlo assumes. It changes no output file."""
 
-    dry_matter_percent: _Spread = Field(
-        DEFAULT_DRY_MATTER_PERCENT, description="One standard deviation of the input"
-    )
+    dry_matter_percent: _Spread = Field(DEFAULT_DRY_MATTER_PERCENT, description="One standard deviation of the input")
     mce: _Spread = Field(DEFAULT_MCE, description="One standard deviation of MCE")
     draws: Annotated[int, Field(ge=100, le=200_000)] = 10_000
     seed: Annotated[int, Field(ge=0)] = 0

@@ -36,12 +36,7 @@ class Total:
 
 
 def total_of(
-    species: Species,
-    amounts: Mapping[Component, float],
-    chance: MonteCarlo,
-    period: str,
-    region: str,
-    category: str,
+    species: Species, amounts: Mapping[Component, float], chance: MonteCarlo, period: str, region: str, category: str
 ) -> Total:
     total, spread = sum(amounts.values(), 0.0), chance.of(amounts)
     sd, low, high = (None if each is None else each * total for each in (spread.sd, spread.low, spread.high))
@@ -89,9 +84,7 @@ def totals_of(
     places: dict[str, Place] = {ALL: ()}
     if "region" in by or regions is not None:
         places = {name: (region,) for name, region in named_regions(book, regions).items()}
-    sums = book.sums(
-        list(own_months), sorted({m for each in own_months.values() for m in each}), list(places.values())
-    )
+    sums = book.sums(list(own_months), sorted({m for each in own_months.values() for m in each}), list(places.values()))
     chance, rows = MonteCarlo(uncertainty_settings(book), sums), []
     for name, months in own_months.items():
         components = sums.amounts[name]
@@ -99,19 +92,14 @@ def totals_of(
         for group in _periods(months, by):
             first = sums.months.index(group[0])
             in_period = {
-                each: amounts[first : first + len(group)].sum(axis=0).tolist()
-                for each, amounts in components.items()
+                each: amounts[first : first + len(group)].sum(axis=0).tolist() for each, amounts in components.items()
             }
             for column, region in enumerate(places):
                 for category in categories if "category" in by else [None]:
                     chosen = {
-                        each: found[column]
-                        for each, found in in_period.items()
-                        if category in (None, each.category)
+                        each: found[column] for each, found in in_period.items() if category in (None, each.category)
                     }
-                    rows.append(
-                        total_of(book.species[name], chosen, chance, describe(group), region, category or ALL)
-                    )
+                    rows.append(total_of(book.species[name], chosen, chance, describe(group), region, category or ALL))
     return rows
 
 

@@ -78,9 +78,7 @@ class MonteCarlo:
         return total
 
     def _spread(self, shares: Mapping[Component, float]) -> Uncertainty:
-        unknown = sum(
-            share for each, share in shares.items() if any(s.kind == "unknown" for s in each.spreads)
-        )
+        unknown = sum(share for each, share in shares.items() if any(s.kind == "unknown" for s in each.spreads))
         alone: dict[str, Array] = {}  # the total's draws with one input varied at a time
         for component, share in shares.items():
             for name, multiplier in self.inputs(component).items():
@@ -91,12 +89,7 @@ class MonteCarlo:
         draws, cause = self.draws(shares), max(variances, key=variances.__getitem__)
         low, high = np.quantile(draws, [0.025, 0.975]).tolist()
         return Uncertainty(
-            float(draws.std()),
-            low,
-            high,
-            cause,
-            variances[cause] / sum(variances.values()),
-            min(unknown, 1.0),
+            float(draws.std()), low, high, cause, variances[cause] / sum(variances.values()), min(unknown, 1.0)
         )
 
     def inputs(self, component: Component) -> dict[str, Array]:
@@ -121,9 +114,7 @@ class MonteCarlo:
         if spread.kind == "range":
             values = 1 + spread.relative * (2 * self.uniform - 1)
         else:
-            sigma = (
-                _SINGLE_MEASUREMENT if spread.kind == "single" else math.sqrt(math.log1p(spread.relative**2))
-            )
+            sigma = _SINGLE_MEASUREMENT if spread.kind == "single" else math.sqrt(math.log1p(spread.relative**2))
             values = np.exp(sigma * self.normal)
         return np.asarray(values / values.mean())[self._order(spread.name)]
 
@@ -133,7 +124,5 @@ class MonteCarlo:
         shift = (DEFAULT_MCE if sd is None else sd) * self.normal[self._order(f"MCE of {component.category}")]
         values = np.ones(self.settings.draws)
         for curve in component.mce_curves:
-            values *= curve.at(
-                np.clip(self.sums.typical_mce(component.category, curve.argument) + shift, 0.01, 1)
-            )
+            values *= curve.at(np.clip(self.sums.typical_mce(component.category, curve.argument) + shift, 0.01, 1))
         return values / values.mean() if values.any() else np.ones(self.settings.draws)

@@ -16,12 +16,8 @@ from gridemis.core.version import __version__
 
 _STATUS = {InputError: 2, BusyError: 75, RunError: 1}  # 75 is EX_TEMPFAIL: try again later
 _PATH = click.Path(path_type=Path)
-_REGIONS = click.option(
-    "--regions", metavar="SET", help="gfed, bands, a YAML file of regions, or a NetCDF mask."
-)
-_SPECIES = click.option(
-    "--species", "-s", multiple=True, metavar="NAME", help="Only this species; may be repeated."
-)
+_REGIONS = click.option("--regions", metavar="SET", help="gfed, bands, a YAML file of regions, or a NetCDF mask.")
+_SPECIES = click.option("--species", "-s", multiple=True, metavar="NAME", help="Only this species; may be repeated.")
 
 
 class _Commands(click.Group):
@@ -33,11 +29,7 @@ class _Commands(click.Group):
             if ctx.meta.get("json"):
                 click.echo(
                     json.dumps(
-                        {
-                            "status": "busy" if status == 75 else "error",
-                            "exit_status": status,
-                            "error": str(error),
-                        }
+                        {"status": "busy" if status == 75 else "error", "exit_status": status, "error": str(error)}
                     )
                 )
             click.echo(f"Error: {error}", err=True)
@@ -55,9 +47,7 @@ def gridemis() -> None:
 
 def _formats(command: Callable[..., None]) -> Callable[..., None]:
     for kind in ("json", "csv"):
-        command = click.option(f"--{kind}", f"as_{kind}", is_flag=True, help=f"Print {kind.upper()}.")(
-            command
-        )
+        command = click.option(f"--{kind}", f"as_{kind}", is_flag=True, help=f"Print {kind.upper()}.")(command)
     return command
 
 
@@ -67,9 +57,7 @@ def _save(path: Path, text: str, force: bool) -> None:
         with path.open("w" if force else "x", encoding="utf-8") as file:
             file.write(text)
     except FileExistsError:
-        raise InputError(
-            f"{path} exists. Choose another with --output, or replace it with --force."
-        ) from None
+        raise InputError(f"{path} exists. Choose another with --output, or replace it with --force.") from None
     except OSError as error:
         raise RunError(f"{path} cannot be written: {error.strerror}. Choose another with --output.") from None
 
@@ -91,9 +79,7 @@ def run(recipe: Path, as_json: bool, **options: Any) -> None:
         summary = run_recipe(recipe, progress=progress, **options)
     display.warn([*summary.warnings, *(f"{month}: {flag}." for month, flag in summary.flags.items())])
     if summary.no_longer_made:
-        display.warn(
-            [f"The recipe no longer makes these, which are left in place: {listing(summary.no_longer_made)}."]
-        )
+        display.warn([f"The recipe no longer makes these, which are left in place: {listing(summary.no_longer_made)}."])
     if as_json:
         click.echo(json.dumps({"status": "ok", "exit_status": 0, **summary.as_dict()}, indent=1))
         return
@@ -102,42 +88,34 @@ def run(recipe: Path, as_json: bool, **options: Any) -> None:
             click.echo(f"Would write {name}: {reason}.")
     else:
         rows = [
-            {"species": name, "total": total, "units": summary.units[name], "mass basis": summary.mass_basis[name], "outside the window": summary.outside_window.get(name)}
+            {
+                "species": name,
+                "total": total,
+                "units": summary.units[name],
+                "mass basis": summary.mass_basis[name],
+                "outside the window": summary.outside_window.get(name),
+            }
             for name, total in summary.totals.items()
-        ]  # fmt: skip
+        ]
         display.table(rows)
         click.echo(
             "\n".join(
-                [
-                    f"\nDry matter in {summary.period}: {sum(summary.dry_matter_tg.values()):.6g} Tg.",
-                    *summary.notes,
-                ]
+                [f"\nDry matter in {summary.period}: {sum(summary.dry_matter_tg.values()):.6g} Tg.", *summary.notes]
             )
         )
     verb = "to write" if summary.dry_run else "written"
-    click.echo(
-        f"{len(summary.written)} files {verb} and {len(summary.up_to_date)} up to date in {summary.directory}."
-    )
+    click.echo(f"{len(summary.written)} files {verb} and {len(summary.up_to_date)} up to date in {summary.directory}.")
 
 
 @gridemis.command()
 @click.argument("inputs", nargs=-1, metavar="[INPUT]...")
 @click.option("--sample", type=_PATH, metavar="DIR", help="Lay out the bundled example here.")
-@click.option(
-    "--output", "-o", type=_PATH, default="recipe.yaml", show_default=True, help="The recipe to write."
-)
-@click.option(
-    "--set", "keys", multiple=True, metavar="KEY=VALUE", help="A key of the recipe's input, such as units."
-)
+@click.option("--output", "-o", type=_PATH, default="recipe.yaml", show_default=True, help="The recipe to write.")
+@click.option("--set", "keys", multiple=True, metavar="KEY=VALUE", help="A key of the recipe's input, such as units.")
 @click.option("--period", help="The recipe's period; by default all of the input.")
 @click.option("--force", is_flag=True, help="Replace the recipe if it exists.")
 def init(
-    inputs: tuple[str, ...],
-    sample: Path | None,
-    output: Path,
-    keys: tuple[str, ...],
-    period: str | None,
-    force: bool,
+    inputs: tuple[str, ...], sample: Path | None, output: Path, keys: tuple[str, ...], period: str | None, force: bool
 ) -> None:
     """Say what INPUT (files or a glob) holds, and write a recipe for it."""
     from gridemis.pipeline.starter import draft_recipe, lay_out_sample
@@ -148,9 +126,7 @@ def init(
         try:
             output = lay_out_sample(sample)
         except OSError as error:
-            raise RunError(
-                f"{sample} cannot be written: {error.strerror}. Choose another directory."
-            ) from None
+            raise RunError(f"{sample} cannot be written: {error.strerror}. Choose another directory.") from None
         click.echo(f"The sample, a reconstruction and not an observation, is in {sample}.")
     else:
         start = draft_recipe(inputs, output.parent, dict(each.split("=", 1) for each in keys), period)
@@ -158,9 +134,7 @@ def init(
         display.warn(start.warnings)
         _save(output, start.recipe, force)
         click.echo(f"Wrote {output}.")
-    recipe, out, report = (
-        shlex.quote(str(each)) for each in (output, output.parent / "out", output.parent / "report")
-    )
+    recipe, out, report = (shlex.quote(str(each)) for each in (output, output.parent / "out", output.parent / "report"))
     click.echo(f"Next:\n  gridemis run {recipe}\n  gridemis compare {out} --report {report}")
 
 
@@ -187,10 +161,7 @@ def factors(sources: tuple[str, ...], species: tuple[str, ...], as_json: bool, a
         display.table(
             [
                 row
-                | {
-                    "value": "by cell" if row["value"] is None else row["value"],
-                    "estimate": "yes" * row["estimate"],
-                }
+                | {"value": "by cell" if row["value"] is None else row["value"], "estimate": "yes" * row["estimate"]}
                 for row in rows
             ]
         )
@@ -214,9 +185,7 @@ def totals(outdir: Path, by: tuple[str, ...], as_json: bool, as_csv: bool, **opt
     from gridemis.analysis.uncertainty import assumptions
 
     book = Book(outdir)
-    rows = [
-        asdict(row) for row in totals_of(book, [part for each in by for part in each.split(",")], **options)
-    ]
+    rows = [asdict(row) for row in totals_of(book, [part for each in by for part in each.split(",")], **options)]
     if as_json or as_csv:
         display.data(rows, "json" if as_json else "csv")
         return
@@ -227,9 +196,7 @@ def totals(outdir: Path, by: tuple[str, ...], as_json: bool, as_csv: bool, **opt
 
 @gridemis.command()
 @click.argument("outdirs", nargs=-1, required=True, type=_PATH, metavar="OUTDIR...")
-@click.option(
-    "--report", type=_PATH, metavar="DIR", help="Write index.html, the figures and the CSV files here."
-)
+@click.option("--report", type=_PATH, metavar="DIR", help="Write index.html, the figures and the CSV files here.")
 @click.option(
     "--reference",
     "references",
@@ -239,9 +206,7 @@ def totals(outdir: Path, by: tuple[str, ...], as_json: bool, as_csv: bool, **opt
     help="A table of totals, a gridded posterior, or bundled (the default); may be repeated.",
 )
 @_REGIONS
-@click.option(
-    "--species", "-s", multiple=True, metavar="NAME", help="Map and chart this species; may be repeated."
-)
+@click.option("--species", "-s", multiple=True, metavar="NAME", help="Map and chart this species; may be repeated.")
 def compare(outdirs: tuple[Path, ...], **options: Any) -> None:
     """Set each OUTDIR beside top-down totals, and beside the first."""
     from gridemis.analysis.compare import compare as compare_directories
@@ -269,16 +234,10 @@ def compare(outdirs: tuple[Path, ...], **options: Any) -> None:
 
 @gridemis.command()
 @click.argument("outdir", type=_PATH)
-@click.option(
-    "--reference", required=True, metavar="FILE", help="A table of target totals, or a gridded posterior."
-)
-@click.option(
-    "--species", "-s", default="CO", show_default=True, help="The species that is to meet the targets."
-)
+@click.option("--reference", required=True, metavar="FILE", help="A table of target totals, or a gridded posterior.")
+@click.option("--species", "-s", default="CO", show_default=True, help="The species that is to meet the targets.")
 @_REGIONS
-@click.option(
-    "--by", type=click.Choice(["year", "month"]), help="A posterior gives a factor for each of these."
-)
+@click.option("--by", type=click.Choice(["year", "month"]), help="A posterior gives a factor for each of these.")
 @click.option("--output", "-o", type=_PATH, help="The file to write; by default it is printed.")
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 def scale(outdir: Path, reference: str, output: Path | None, force: bool, **options: Any) -> None:
@@ -298,12 +257,8 @@ def scale(outdir: Path, reference: str, output: Path | None, force: bool, **opti
 @gridemis.command("mass-balance")
 @click.argument("samples", type=_PATH)
 @click.option("--fuel-carbon-percent", type=float, default=45, show_default=True)
-@click.option(
-    "--temperature-k", type=float, default=298.15, show_default=True, help="For concentrations by mass."
-)
-@click.option(
-    "--pressure-hpa", type=float, default=1013.25, show_default=True, help="For concentrations by mass."
-)
+@click.option("--temperature-k", type=float, default=298.15, show_default=True, help="For concentrations by mass.")
+@click.option("--pressure-hpa", type=float, default=1013.25, show_default=True, help="For concentrations by mass.")
 @click.option("--output", "-o", type=_PATH, help="Write a factor table that a recipe can use.")
 @click.option("--force", is_flag=True, help="Replace the table if it exists.")
 def mass_balance(samples: Path, output: Path | None, force: bool, **options: float) -> None:
@@ -312,18 +267,36 @@ def mass_balance(samples: Path, output: Path | None, force: bool, **options: flo
     from gridemis.factors.mass_balance import carbon_mass_balance, mean_factors
 
     plumes = carbon_mass_balance(samples, **options)
-    display.table([
-        {"sample": each.sample, "category": each.category, "MCE": each.mce, "CE": each.ce, "species": name, "mol/mol CO": each.ratios_to_co.get(name),
-         "mol/mol CO2": each.ratios_to_co2.get(name), "g/kg C": each.factors_per_kg_carbon[name], "g/kg": value}
-        for each in plumes
-        for name, value in each.factors.items()
-    ])  # fmt: skip
+    display.table(
+        [
+            {
+                "sample": each.sample,
+                "category": each.category,
+                "MCE": each.mce,
+                "CE": each.ce,
+                "species": name,
+                "mol/mol CO": each.ratios_to_co.get(name),
+                "mol/mol CO2": each.ratios_to_co2.get(name),
+                "g/kg C": each.factors_per_kg_carbon[name],
+                "g/kg": value,
+            }
+            for each in plumes
+            for name, value in each.factors.items()
+        ]
+    )
     if output:
         table = mean_factors(plumes, str(samples))
         rows = [
-            {"species": table.species[key].name, "category": name, "value": cell.value, "sd": cell.sd, "n": cell.count, "units": "g/kg"}
+            {
+                "species": table.species[key].name,
+                "category": name,
+                "value": cell.value,
+                "sd": cell.sd,
+                "n": cell.count,
+                "units": "g/kg",
+            }
             for (key, name), cell in table.cells.items()
-        ]  # fmt: skip
+        ]
         _save(output, csv_text(rows), force)
         click.echo(f"Wrote {output}.")
 
@@ -336,9 +309,7 @@ def verify(outdir: Path) -> None:
 
     if problems := verify_directory(outdir):
         click.echo("\n".join(problems))
-        raise RunError(
-            f"{outdir} has {len(problems)} problem(s). Delete the files named, and run the recipe again."
-        )
+        raise RunError(f"{outdir} has {len(problems)} problem(s). Delete the files named, and run the recipe again.")
     click.echo(f"Every file in {outdir} is present and whole, with the right totals and no gap in time.")
 
 

@@ -28,9 +28,7 @@ def table(rows: Rows) -> None:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     numeric = [any(isinstance(row[key], float) for row in rows) for key in keys]
     for line in cells:
-        parts = (
-            c.rjust(w) if right else c.ljust(w) for c, w, right in zip(line, widths, numeric, strict=True)
-        )
+        parts = (c.rjust(w) if right else c.ljust(w) for c, w, right in zip(line, widths, numeric, strict=True))
         click.echo("  ".join(parts).rstrip())
 
 
@@ -46,9 +44,7 @@ def progress() -> Iterator[Callable[[int, int, str], None]]:
 
         def line(done: int, total: int, label: str) -> None:
             if label != last["label"] or done == total or time.monotonic() > last["time"] + _LOG_SECONDS:  # type: ignore[operator]
-                click.echo(
-                    f"{time.strftime('%Y-%m-%d %H:%M:%S')} {label}: {done} of {total} steps done", err=True
-                )
+                click.echo(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {label}: {done} of {total} steps done", err=True)
                 last.update(label=label, time=time.monotonic())
 
         yield line

@@ -46,9 +46,7 @@ def category(name: str) -> str:
     >>> category("SAVA"), category("Pasture maintenance")
     ('savanna', 'pasture_maintenance')
     """
-    return known_category(name) or re.sub(
-        r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).strip().lower()
-    )
+    return known_category(name) or re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).strip().lower())
 
 
 def lineage(name: str) -> tuple[str, ...]:

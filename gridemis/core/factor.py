@@ -62,7 +62,7 @@ class Sampling:
     @cached_property
     def name(self) -> str:
         parts = [self.value, self.intercept, self.slope, self.region, self.outside]
-        settings = [each.model_dump() if isinstance(each, Settings) else each for each in parts]
+        settings = [each.plain() if isinstance(each, Settings) else each for each in parts]
         return f"{self.quantity.name} {digest(settings)[:12]}"
 
 
@@ -103,9 +103,7 @@ class Term(NamedTuple):
     curves: tuple[Curve, ...] = ()
     spreads: tuple[Spread, ...] = ()
 
-    def times(
-        self, number: float = 1, curves: Iterable[Curve] = (), spreads: Iterable[Spread] = ()
-    ) -> "Term":
+    def times(self, number: float = 1, curves: Iterable[Curve] = (), spreads: Iterable[Spread] = ()) -> "Term":
         return Term(self.coefficient * number, (*self.curves, *curves), (*self.spreads, *spreads))
 
     @property
@@ -132,11 +130,7 @@ class Factor:
         return None if any(term.gridded for term in self.terms) else sum(term.constant for term in self.terms)
 
     def times(
-        self,
-        number: float = 1,
-        curves: tuple[Curve, ...] = (),
-        spreads: tuple[Spread, ...] = (),
-        source: str = "",
+        self, number: float = 1, curves: tuple[Curve, ...] = (), spreads: tuple[Spread, ...] = (), source: str = ""
     ) -> "Factor":
         terms = tuple(term.times(number, curves, spreads) for term in self.terms)
         return Factor(terms, source or self.source, self.estimate)
@@ -189,23 +183,30 @@ class Emission:
         return terms
 
     def coefficients(self, month: Month) -> dict[Driver, float]:
-        row: dict[Driver, float] = {}
-        for category, term in self.terms(month):
-            driver = Driver(category, term.gridded)
-            row[driver] = row.get(driver, 0) + term.constant
-        return row
+        active = tuple(month in scale.period for scale in self.scales)
+        if active not in self._rows:
+            row: dict[Driver, float] = {}
+            for category, term in self.terms(month):
+                driver = Driver(category, term.gridded)
+                row[driver] = row.get(driver, 0) + term.constant
+            self._rows[active] = row
+        return self._rows[active]
+
+    @cached_property
+    def _rows(self) -> dict[tuple[bool, ...], dict[Driver, float]]:
+        """Months with the same scale factors have the same coefficients."""
+        return {}
 
     def curves(self) -> set[tuple[str, Curve]]:
         """Every curve that is used, with its category."""
-        own = {
-            (name, c) for name, factor in self.factors.items() for term in factor.terms for c in term.curves
-        }
+        own = {(name, c) for name, factor in self.factors.items() for term in factor.terms for c in term.curves}
         return own | {(scale.category, curve) for scale in self.scales for curve in scale.curves}
 
     def during(self, months: Iterable[Month]) -> "Emission":
         """Without the scale factors of other months."""
         months = list(months)
-        return replace(self, scales=tuple(s for s in self.scales if any(m in s.period for m in months)))
+        scales = tuple(scale for scale in self.scales if any(month in scale.period for month in months))
+        return self if scales == self.scales else replace(self, scales=scales)
 
     def to_json(self) -> dict[str, Any]:
         """The form that the manifest stores. The named tuples become lists, so only ever append a field."""

@@ -96,9 +96,7 @@ class Grid:
         lon = (self.lon - west + 1e-9) % 360 + west - 1e-9
         order = np.argsort(lon)
         edges = (self.lon_edges[:-1] + 360 * np.round((lon - self.lon) / 360))[order]
-        return Grid(
-            self.lat_edges, np.append(edges, edges[0] + 360), self.lat, lon[order].round(10), self.name
-        )
+        return Grid(self.lat_edges, np.append(edges, edges[0] + 360), self.lat, lon[order].round(10), self.name)
 
     def padded_to_globe(self) -> "Grid":
         """This grid with cells of its own size added, up to the poles and round the Earth."""
@@ -120,9 +118,7 @@ class Grid:
         rows = np.flatnonzero((grid.lat >= south - 1e-9) & (grid.lat <= north + 1e-9))
         columns = np.flatnonzero((grid.lon - west + 1e-9) % 360 <= east - west + 2e-9)
         if not (len(rows) and len(columns)) or columns[-1] - columns[0] >= len(columns):
-            raise InputError(
-                f"The window holds no single block of cells of the grid ({self}). Check its sides."
-            )
+            raise InputError(f"The window holds no single block of cells of the grid ({self}). Check its sides.")
         shift = 360 if grid.lon[columns[0]] >= 180 else 0
         return Grid(
             grid.lat_edges[rows[0] : rows[-1] + 2],
@@ -211,8 +207,4 @@ def named_grid(name: str) -> Grid:
     lat_edges = np.clip(-90 - height / 2 + height * np.arange(rows + 1), -90, 90)
     lon_edges = (-180 if name.startswith("geos") else 0) - width / 2 + width * np.arange(columns + 1)
     grid = Grid.from_edges(lat_edges, lon_edges, name)
-    return (
-        grid
-        if name.startswith("geos")
-        else Grid(lat_edges, lon_edges, np.linspace(-90, 90, rows), grid.lon, name)
-    )
+    return grid if name.startswith("geos") else Grid(lat_edges, lon_edges, np.linspace(-90, 90, rows), grid.lon, name)

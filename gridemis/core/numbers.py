@@ -80,9 +80,7 @@ def decimal_mark(cells: Iterable[str]) -> str:
             elif marks and not re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", str(number)):
                 found.setdefault(marks[-1], cell)
     if len(found) > 1:
-        raise InputError(
-            f"It mixes decimal points ({found['.']}) and decimal commas ({found[',']}). Use one."
-        )
+        raise InputError(f"It mixes decimal points ({found['.']}) and decimal commas ({found[',']}). Use one.")
     return next(iter(found), "")
 
 
@@ -94,9 +92,7 @@ def _float(text: str, mark: str, exponent: str) -> float:
             "Write it with a decimal point and no thousands separator."
         )
     thousands = "." if mark == "," else ","
-    if thousands in digits and not re.match(
-        rf"[-+]?\d{{1,3}}(\{thousands}\d{{3}})+(?![\d{thousands}])", digits
-    ):
+    if thousands in digits and not re.match(rf"[-+]?\d{{1,3}}(\{thousands}\d{{3}})+(?![\d{thousands}])", digits):
         raise InputError(f"{text} is not a number.")
     try:
         value = float(digits.replace(thousands, "").replace(",", ".") + exponent)
@@ -117,9 +113,7 @@ def parse_measure(text: str, mark: str = ".") -> Measure | None:
         return None
     parts = _split(text)
     if parts is None:
-        raise InputError(
-            f"{text[:80]!r} is not a number. Write it like 65, 65 ± 20 or 0.2-0.6; a dash for none."
-        )
+        raise InputError(f"{text[:80]!r} is not a number. Write it like 65, 65 ± 20 or 0.2-0.6; a dash for none.")
     first, separator, second, exponent, bracketed = parts
     value, estimate = _float(first, mark, exponent), "in brackets in the table" if bracketed else ""
     if not separator:

@@ -77,9 +77,7 @@ class Period:
         return (self.first or month) <= month <= (self.last or month)
 
 
-_NOT_A_PERIOD = (
-    "{!r} is not a period of whole months. Write it like 2015, 2015-07, 2015-01/2016-06 or 2020-01/."
-)
+_NOT_A_PERIOD = "{!r} is not a period of whole months. Write it like 2015, 2015-07, 2015-01/2016-06 or 2020-01/."
 
 
 def _end(end: str, text: str, opening: bool) -> Month | None:

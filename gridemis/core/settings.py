@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -16,11 +17,13 @@ from pydantic import (
     PlainSerializer,
     PlainValidator,
     Tag,
+    TypeAdapter,
     ValidationError,
     ValidationInfo,
     WithJsonSchema,
     model_validator,
 )
+from pydantic_core import core_schema
 
 from gridemis.core.categories import category, lineage
 from gridemis.core.documents import Document
@@ -48,13 +51,23 @@ class Settings(BaseModel):
         for key, value in data.items():
             name = valid.get(name_key(str(key)))
             if name is None:
-                raise InputError(
-                    f"Unknown key {str(key)!r}. {suggestion(str(key), valid.values())}", (str(key),)
-                )
+                raise InputError(f"Unknown key {str(key)!r}. {suggestion(str(key), valid.values())}", (str(key),))
             if name in spelled:
                 raise InputError(f"The key {name} is given twice. Keep one.", (key,))
             spelled[name] = value
         return {name: value for name, value in spelled.items() if value is not None}
+
+    def plain(self, *without: str) -> dict[str, Any]:
+        """The settings as plain data. Unlike model_dump, this does not first build a schema for the section."""
+
+        def unwrapped(value: Any) -> Any:
+            if isinstance(value, Settings | dict):
+                return {key: unwrapped(each) for key, each in dict(value).items()}
+            if isinstance(value, list):
+                return [unwrapped(each) for each in value]
+            return str(value) if isinstance(value, RecipePath | Period) else value
+
+        return {key: value for key, value in unwrapped(self).items() if key not in without}
 
     @classmethod
     def read(cls, document: Document) -> Self:
@@ -71,11 +84,7 @@ class Settings(BaseModel):
         elif fault["type"] == "missing":
             message = f"The key {name} is missing. Add it."
         else:
-            wanted = (
-                "should hold keys and values"
-                if fault["type"] in ("model_type", "dict_type")
-                else fault["msg"]
-            )
+            wanted = "should hold keys and values" if fault["type"] in ("model_type", "dict_type") else fault["msg"]
             message = f"{name} {wanted.removeprefix('Input ')}, not {fault['input']!r:.80}."
         raise InputError(f"{document.where(key)}: {message}")
 
@@ -143,6 +152,26 @@ class _AlsoAlone:
         return {"anyOf": [listed["items"], listed]}
 
 
+class OnDemand:
+    """Puts off building a type's validator until a recipe uses it, which saves most runs a tenth of a second."""
+
+    def __init__(self, kind: Any) -> None:
+        self.kind = kind
+
+    @cached_property
+    def adapter(self) -> TypeAdapter[Any]:
+        return TypeAdapter(self.kind)
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return core_schema.with_info_plain_validator_function(
+            lambda value, info: self.adapter.validate_python(value, context=info.context)
+        )
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+        self.adapter.rebuild()
+        return handler(self.adapter.core_schema)
+
+
 class AlsoText:
     """Tells the JSON Schema that a section may be just its main value."""
 
@@ -156,9 +185,7 @@ def by_shape(expected: str, choose: Callable[[Any], str] | None = None) -> Discr
 
     Members are tagged ~value, ~list, ~grid (a mapping with a path) and ~mapping.
     """
-    return Discriminator(
-        choose or shape, custom_error_type="shape", custom_error_message=f"should be {expected}"
-    )
+    return Discriminator(choose or shape, custom_error_type="shape", custom_error_message=f"should be {expected}")
 
 
 def shape(value: Any) -> str:
@@ -173,9 +200,7 @@ _AS_TEXT = PlainSerializer(str), WithJsonSchema({"type": ["string", "integer"]})
 LowerCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 PathIn = Annotated[RecipePath, PlainValidator(_path), *_AS_TEXT]
 PeriodIn = Annotated[Period, PlainValidator(lambda value: Period.parse(str(value))), *_AS_TEXT]
-Text = Annotated[
-    str, BeforeValidator(_text), Field(min_length=1), WithJsonSchema({"type": ["string", "number"]})
-]
+Text = Annotated[str, BeforeValidator(_text), Field(min_length=1), WithJsonSchema({"type": ["string", "number"]})]
 Category = Annotated[Text, AfterValidator(category)]
 Number = Annotated[float, BeforeValidator(_number)]
 Amount = Annotated[Number, Field(ge=0)]

@@ -69,9 +69,7 @@ def read_sheet(path: Path, recognised: Callable[[str], bool], sheet: str | None 
     for rows in choices:
         if (found := _header(rows, recognised)) is not None:
             return _sheet(path, rows, found)
-    raise InputError(
-        f"{path} has no table: no row of column names with rows of numbers below it. Add a header."
-    )
+    raise InputError(f"{path} has no table: no row of column names with rows of numbers below it. Add a header.")
 
 
 def without_units(label: str) -> tuple[str, str]:
@@ -87,26 +85,18 @@ def without_units(label: str) -> tuple[str, str]:
 
 
 def _too_many_cells(path: Path) -> InputError:
-    return InputError(
-        f"{path} is above the limit of {limits.TABLE_CELLS:,} cells. Check that it is the right file."
-    )
+    return InputError(f"{path} is above the limit of {limits.TABLE_CELLS:,} cells. Check that it is the right file.")
 
 
 def _split(lines: list[str], delimiter: str, path: Path) -> list[Row]:
-    kept = [
-        (n, line) for n, line in enumerate(lines, 1) if line.strip() and not _RULE.fullmatch(line.lstrip("#"))
-    ]
+    kept = [(n, line) for n, line in enumerate(lines, 1) if line.strip() and not _RULE.fullmatch(line.lstrip("#"))]
     kept = [(n, line) for n, line in kept if not re.fullmatch(r'"?sep=."?\s*', line)]
-    comments = [
-        Row(n, _cells(_COMMENT.sub("", line, 1), delimiter), True) for n, line in kept if _COMMENT.match(line)
-    ]
+    comments = [Row(n, _cells(_COMMENT.sub("", line, 1), delimiter), True) for n, line in kept if _COMMENT.match(line)]
     kept = [(n, line) for n, line in kept if not _COMMENT.match(line)]
     if delimiter in _DELIMITERS:
         reader = csv.reader((line + "\n" for _, line in kept), delimiter=delimiter, skipinitialspace=True)
         try:
-            rows = [
-                Row(kept[reader.line_num - 1][0], [" ".join(c.split()) for c in cells]) for cells in reader
-            ]
+            rows = [Row(kept[reader.line_num - 1][0], [" ".join(c.split()) for c in cells]) for cells in reader]
         except csv.Error as error:
             raise InputError(f"{path} cannot be split into cells: {error}. Check its quotes.") from None
     else:
@@ -120,9 +110,7 @@ def _spans(line: str, gap: str) -> list[re.Match[str]]:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    cells = (
-        line.split(delimiter) if delimiter in _DELIMITERS else [span[0] for span in _spans(line, delimiter)]
-    )
+    cells = line.split(delimiter) if delimiter in _DELIMITERS else [span[0] for span in _spans(line, delimiter)]
     return [cell.strip().strip('"') for cell in cells]
 
 
@@ -131,8 +119,7 @@ def _aligned(lines: list[tuple[int, str]], gap: str) -> list[Row]:
     spans = [_spans(line, gap) for _, line in lines]
     width = max((len(row) for row in spans if any(is_number(span[0]) for span in row)), default=0)
     header = next(
-        (row for row in spans if len(row) > width and len(_spans(row[0].string, _WIDE_GAPS)) == len(row)),
-        None,
+        (row for row in spans if len(row) > width and len(_spans(row[0].string, _WIDE_GAPS)) == len(row)), None
     )
     full = [header] if header else [row for row in spans if len(row) == width]
     columns = [(min(s.start() for s in each), max(s.end() for s in each)) for each in zip(*full, strict=True)]
@@ -140,9 +127,7 @@ def _aligned(lines: list[tuple[int, str]], gap: str) -> list[Row]:
     for (number, _), row in zip(lines, spans, strict=True):
         cells = [span[0].strip('"') for span in row]
         if len(row) < len(columns):
-            under = [
-                [i for i, (a, b) in enumerate(columns) if span.start() < b and a < span.end()] for span in row
-            ]
+            under = [[i for i, (a, b) in enumerate(columns) if span.start() < b and a < span.end()] for span in row]
             if all(len(each) == 1 for each in under) and len({each[0] for each in under}) == len(row):
                 placed = {each[0]: cell for each, cell in zip(under, cells, strict=True)}
                 cells = [placed.get(index, "") for index in range(len(columns))]
@@ -177,17 +162,11 @@ def _delimiter(lines: list[str], recognised: Callable[[str], bool], path: Path) 
 
 def _header(rows: list[Row], recognised: Callable[[str], bool]) -> int | None:
     """A header may stand in a comment, but one that does not is preferred."""
-    numbers = [
-        i for i, row in enumerate(rows) if not row.comment and len(row.filled) > 1 and _has_number(row)
-    ]
+    numbers = [i for i, row in enumerate(rows) if not row.comment and len(row.filled) > 1 and _has_number(row)]
     if not numbers:
         return None
-    candidates = [
-        i for i in range(min(numbers[-1], 200)) if len(rows[i].cells) > 1 and not _has_number(rows[i])
-    ]
-    candidates = [
-        i for i in candidates if not rows[i].comment or (i < numbers[0] and len(rows[i].filled) > 1)
-    ]
+    candidates = [i for i in range(min(numbers[-1], 200)) if len(rows[i].cells) > 1 and not _has_number(rows[i])]
+    candidates = [i for i in candidates if not rows[i].comment or (i < numbers[0] and len(rows[i].filled) > 1)]
 
     def merit(index: int) -> tuple[bool, bool, int, int]:
         row, below = rows[index], rows[next(i for i in numbers if i > index)]
@@ -243,15 +222,11 @@ def _workbook(path: Path, data: bytes, wanted: str | None) -> list[list[Row]]:
                 raise InputError(f"{path} unpacks to above the limit of {limits.TABLE_BYTES:,} bytes.")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), data_only=only) for only in (True, False)
-            )
+            values, formulas = (openpyxl.load_workbook(io.BytesIO(data), data_only=only) for only in (True, False))
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its XML and zip readers raise
-        raise InputError(
-            f"{path} is not a readable workbook ({error}). Save it again as .xlsx or CSV."
-        ) from None
+        raise InputError(f"{path} is not a readable workbook ({error}). Save it again as .xlsx or CSV.") from None
     if wanted and wanted not in values.sheetnames:
         raise InputError(f"{path} has no sheet {wanted!r}. {suggestion(wanted, values.sheetnames)}")
     sheets = []
@@ -260,16 +235,9 @@ def _workbook(path: Path, data: bytes, wanted: str | None) -> list[list[Row]]:
             raise _too_many_cells(path)
         both = zip(sheet.values, formulas[sheet.title].values, strict=True)
         texts = [[_cell_text(*cell) for cell in zip(*row, strict=True)] for row in both]
-        if any(
-            "," in cell and is_number(cell) for row in texts for cell in row if not isinstance(cell, _Stored)
-        ):
-            texts = [
-                [cell.replace(".", ",") if isinstance(cell, _Stored) else cell for cell in row]
-                for row in texts
-            ]
-        rows = [
-            Row(n, cells, bool(_COMMENT.match(cells[0]))) for n, cells in enumerate(texts, 1) if any(cells)
-        ]
+        if any("," in cell and is_number(cell) for row in texts for cell in row if not isinstance(cell, _Stored)):
+            texts = [[cell.replace(".", ",") if isinstance(cell, _Stored) else cell for cell in row] for row in texts]
+        rows = [Row(n, cells, bool(_COMMENT.match(cells[0]))) for n, cells in enumerate(texts, 1) if any(cells)]
         sheets.append([row._replace(cells=[row.cells[0].lstrip("# "), *row.cells[1:]]) for row in rows])
     return sheets
 

@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -174,6 +174,7 @@ def without_members(by_species: Mapping[Species, T]) -> dict[Species, T]:
     return {each: value for each, value in by_species.items() if names.isdisjoint(each.lumps)}
 
 
+@lru_cache(maxsize=4096)
 def split_basis(label: str) -> tuple[str, str]:
     """Separate a name from the basis written after it.
 

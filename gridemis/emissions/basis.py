@@ -15,9 +15,7 @@ _ORGANIC_MATTER_PER_CARBON = 1.4  # as in NCAR's converters for CAM-chem
 
 class Basis(Settings):
     counted_as: Text = Field(alias="as", description="C, N, S, NO2, organic matter, ...")
-    ratio: Annotated[Number, Field(ge=1, le=4)] | None = Field(
-        None, description="Organic matter per organic carbon"
-    )
+    ratio: Annotated[Number, Field(ge=1, le=4)] | None = Field(None, description="Organic matter per organic carbon")
 
     def apply(self, emission: Emission) -> Emission:
         own = emission.species
@@ -25,9 +23,7 @@ class Basis(Settings):
             if own.basis != "carbon" or "organic carbon" not in own.long_name:
                 raise InputError(f"Only organic carbon can be counted as organic matter, not {own.name}.")
             number = self.ratio or _ORGANIC_MATTER_PER_CARBON
-            changed = replace(
-                own, formula="", molar_mass=None, basis=f"organic matter ({number:g} x its carbon)"
-            )
+            changed = replace(own, formula="", molar_mass=None, basis=f"organic matter ({number:g} x its carbon)")
         elif self.ratio:
             raise InputError("ratio is for organic matter only. Remove it.")
         else:

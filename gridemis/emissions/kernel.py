@@ -30,9 +30,7 @@ class Step(NamedTuple):
         return flux if scale == 1 else flux * np.float32(scale)
 
 
-def steps_of(
-    burned: Burned, drivers: Sequence[Driver], regridder: Regridder, timing: Timing
-) -> Iterator[Step]:
+def steps_of(burned: Burned, drivers: Sequence[Driver], regridder: Regridder, timing: Timing) -> Iterator[Step]:
     """Shares of the day are applied before regridding, which keeps each fire on its own day."""
     entries = {name: regridder.entries(fires.cells) for name, fires in burned.fires.items()}
     cells, positions = union([each.target for each in entries.values()], regridder.written.size)
@@ -80,9 +78,7 @@ class Block:
     def rows(self, coefficients: Mapping[Driver, float]) -> list[tuple[int, float]]:
         """Coefficients by row. A driver that is absent is of a category that does not burn this month."""
         return [
-            (self.drivers.index(each), value)
-            for each, value in coefficients.items()
-            if value and each in self.drivers
+            (self.drivers.index(each), value) for each, value in coefficients.items() if value and each in self.drivers
         ]
 
     def __iter__(self) -> Iterator[Step]:

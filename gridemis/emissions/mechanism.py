@@ -11,18 +11,7 @@ from gridemis.core.documents import read_document
 from gridemis.core.errors import InputError, suggestion
 from gridemis.core.factor import Factor
 from gridemis.core.names import name_key
-from gridemis.core.settings import (
-    Amount,
-    LowerCase,
-    Many,
-    Named,
-    Positive,
-    RecipePath,
-    Settings,
-    Text,
-    by_shape,
-    shape,
-)
+from gridemis.core.settings import Amount, LowerCase, Many, Named, Positive, RecipePath, Settings, Text, by_shape, shape
 from gridemis.core.species import ATOMIC_WEIGHTS, Species, atoms, formula_mass, species, without_members
 
 # A table's species and its factor for one category, if it has one.
@@ -40,9 +29,7 @@ _Weights = Annotated[
 class _Sum(Settings):
     all_of: _Weights = Field({}, alias="from", description="Species that must all have a factor")
     any_of: _Weights = Field({}, description="Species of which those with a factor are added")
-    by: Annotated[Literal["mass", "mole", "carbon"], LowerCase] = Field(
-        "mass", description="What the sum keeps"
-    )
+    by: Annotated[Literal["mass", "mole", "carbon"], LowerCase] = Field("mass", description="What the sum keeps")
 
     @model_validator(mode="after")
     def _has_species(self) -> Self:
@@ -56,9 +43,7 @@ class _Sum(Settings):
             return {hit[0]: (weight, hit[1]) for name, weight in weights.items() if (hit := lookup(name))}
 
         needed, optional = found(self.all_of), without_members(found(self.any_of))
-        return (
-            needed | optional if len(needed) == len(self.all_of) and (optional or not self.any_of) else None
-        )
+        return needed | optional if len(needed) == len(self.all_of) and (optional or not self.any_of) else None
 
 
 class Line(_Sum):
@@ -70,9 +55,7 @@ class Line(_Sum):
     molar_mass: Positive | None = Field(None, description="With carbon_atoms, in place of a formula")
     carbon_atoms: Positive | None = None
     counted: bool = Field(False, description="A number of particles: the weights are particles per gram")
-    proxy: bool = Field(
-        False, description="It stands for something else, or is an alternative, so takes no mass"
-    )
+    proxy: bool = Field(False, description="It stands for something else, or is an alternative, so takes no mass")
     on_request: bool = Field(False, description="Written only where the recipe lists it")
     long_name: Text | None = None
     source: Text | None = None
@@ -86,9 +69,7 @@ class Line(_Sum):
         if not mass or (by == "carbon" and not carbon):
             raise InputError(f"{name} is summed by {by}, so it needs a formula. Add one.", ("species", name))
         if not (part.carbon_fraction if by == "carbon" else part.molar_mass and part.basis != "carbon"):
-            raise InputError(
-                f"{part.name} has no formula to sum by {by}. Sum it another way.", ("species", name)
-            )
+            raise InputError(f"{part.name} has no formula to sum by {by}. Sum it another way.", ("species", name))
         if by == "mole":
             return mass / part.need_molar_mass()
         return (part.carbon_fraction or 0) / ATOMIC_WEIGHTS["C"] / carbon * mass
@@ -123,18 +104,14 @@ class Mechanism:
         name = bundled.get(name_key(source.written))
         if name is None and not source.path.is_file():
             hint = suggestion(source.written, bundled.values())
-            raise InputError(
-                f"{source.written!r} is neither a bundled mechanism nor a file. {hint}", ("mechanism",)
-            )
+            raise InputError(f"{source.written!r} is neither a bundled mechanism nor a file. {hint}", ("mechanism",))
         document = read_document(_FOLDER / f"{name}.yaml" if name else source.path)
         return cls(name or source.written, _MechanismFile.read(document).species, document.blamed)
 
     def named(self, name: str) -> str:
         found = next((each for each in self.lines if name_key(each) == name_key(name)), None)
         if found is None:
-            raise InputError(
-                f"The mechanism {self.name} has no species {name!r}. {suggestion(name, self.lines)}"
-            )
+            raise InputError(f"The mechanism {self.name} has no species {name!r}. {suggestion(name, self.lines)}")
         return found
 
     def species(self, name: str) -> Species:
@@ -156,26 +133,15 @@ class Mechanism:
             if parts := way.parts(lookup):
                 with self.blame():
                     if len({part.counted for part in parts}) > 1:
-                        raise InputError(
-                            f"{name} adds particle numbers to masses. Split it.", ("species", name)
-                        )
-                    weights = {
-                        part: w * line.scale * line.grams(part, way.by, name)
-                        for part, (w, _) in parts.items()
-                    }
+                        raise InputError(f"{name} adds particle numbers to masses. Split it.", ("species", name))
+                    weights = {part: w * line.scale * line.grams(part, way.by, name) for part, (w, _) in parts.items()}
                 factors = {part: factor for part, (_, factor) in parts.items()}
-                words = " + ".join(
-                    f"{weights[part]:.6g} x {part.name} [{factors[part].source}]" for part in parts
-                )
-                return Lumped(
-                    Factor.sum((factors[part].times(weights[part]) for part in parts), words), factors
-                )
+                words = " + ".join(f"{weights[part]:.6g} x {part.name} [{factors[part].source}]" for part in parts)
+                return Lumped(Factor.sum((factors[part].times(weights[part]) for part in parts), words), factors)
         return None
 
     def check_counted_once(self, lumped: Mapping[str, Lumped]) -> None:
-        taken = {
-            part: name for name, each in lumped.items() if not self.lines[name].proxy for part in each.parts
-        }
+        taken = {part: name for name, each in lumped.items() if not self.lines[name].proxy for part in each.parts}
         takers = {part.name: name for part, name in taken.items()}
         for part, name in taken.items():
             for lump in set(part.lumps) & takers.keys():

@@ -29,9 +29,7 @@ class Entries(NamedTuple):
     share: Array | float
 
 
-def _overlaps(
-    source: Array, source_measure: Array, target: Array, target_measure: Array, index: Array
-) -> _Overlaps:
+def _overlaps(source: Array, source_measure: Array, target: Array, target_measure: Array, index: Array) -> _Overlaps:
     """From both sets of edges, in degrees and in a measure that is proportional to area."""
     degrees = np.concatenate([source, target])
     order = np.argsort(degrees, kind="stable")
@@ -70,9 +68,7 @@ class Regridder:
         # The target is laid out three times round the Earth, with a stretch of no cell between.
         edges = np.sort(np.concatenate([window.lon_edges + turn for turn in (-360, 0, 360)]))
         index = np.tile(np.append(columns, -1), 3)[:-1]
-        return cls(
-            source, window, written, lat, _overlaps(source.lon_edges, source.lon_edges, edges, edges, index)
-        )
+        return cls(source, window, written, lat, _overlaps(source.lon_edges, source.lon_edges, edges, edges, index))
 
     def entries(self, cells: Array) -> Entries:
         """The matrix's entries for some source cells."""
@@ -82,9 +78,7 @@ class Regridder:
         widths = np.diff(self.lon.starts)[columns]
         counts = np.diff(self.lat.starts)[rows] * widths
         source = np.repeat(np.arange(len(cells)), counts)
-        down, across = np.divmod(
-            np.arange(len(source)) - (np.cumsum(counts) - counts)[source], widths[source]
-        )
+        down, across = np.divmod(np.arange(len(source)) - (np.cumsum(counts) - counts)[source], widths[source])
         lat, lon = self.lat.starts[rows][source] + down, self.lon.starts[columns][source] + across
         target = self.lat.targets[lat] * len(self.written.lon) + self.lon.targets[lon]
         return Entries(source, target, self.lat.shares[lat] * self.lon.shares[lon])
@@ -99,8 +93,7 @@ class Regridder:
             self.window.lon_edges[[0, -1]],
         )
         heights = [
-            np.diff(np.sin(np.radians(edges)))
-            for edges in (source.lat_edges.clip(south, north), source.lat_edges)
+            np.diff(np.sin(np.radians(edges))) for edges in (source.lat_edges.clip(south, north), source.lat_edges)
         ]
         widths = sum(np.diff(source.lon_edges.clip(west + turn, east + turn)) for turn in (-360, 0, 360))
         rows, columns = source.rows_and_columns(cells)

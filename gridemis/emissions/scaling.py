@@ -15,6 +15,7 @@ from gridemis.core.settings import (
     Category,
     GridFile,
     Many,
+    OnDemand,
     PathIn,
     PeriodIn,
     RecipePath,
@@ -50,9 +51,7 @@ class ScaleRule(Settings):
             curves = (Curve(sampling.name),)  # type: ignore[assignment]
         words = [f"x {self.factor}"]
         words += [
-            f"{word} {region_label(each)}"
-            for word, each in (("in", self.region), ("outside", self.outside))
-            if each
+            f"{word} {region_label(each)}" for word, each in (("in", self.region), ("outside", self.outside)) if each
         ]
         words += [f"in {self.period}"] if self.period else []
         for name in categories:
@@ -65,7 +64,7 @@ class _ScaleFile(Settings):
 
 
 ScaleIn = Annotated[
-    Annotated[PathIn, Tag("~value")] | Annotated[ScaleRule, Tag("~mapping")],
+    Annotated[PathIn, Tag("~value")] | Annotated[ScaleRule, OnDemand(ScaleRule), Tag("~mapping")],
     by_shape("a rule with a factor, or a file of rules"),
 ]
 
@@ -74,7 +73,5 @@ def rules_of(entries: Sequence[RecipePath | ScaleRule]) -> Iterator[tuple[int, S
     """Each rule, with the index of the entry that holds it."""
     for index, entry in enumerate(entries):
         with under("scale", index):
-            rules = (
-                _ScaleFile.read(read_document(entry.path)).scale if isinstance(entry, RecipePath) else [entry]
-            )
+            rules = _ScaleFile.read(read_document(entry.path)).scale if isinstance(entry, RecipePath) else [entry]
         yield from ((index, rule) for rule in rules)

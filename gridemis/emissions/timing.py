@@ -31,9 +31,7 @@ class Timing:
 
     def _hourly(self, burned: Burned, fires: Fires) -> Array:
         if self.diurnal_profile is not None:
-            return local_time_shares(
-                self.diurnal_profile, burned.grid.centres(fires.cells)[1], self.steps_per_day
-            )
+            return local_time_shares(self.diurnal_profile, burned.grid.centres(fires.cells)[1], self.steps_per_day)
         shares = _normalised(fires.diurnal, 8, "diurnal", burned, fires)
         return np.repeat(shares, self.steps_per_day // 8, axis=0) / (self.steps_per_day // 8)
 
@@ -51,13 +49,9 @@ def _daily(burned: Burned, fires: Fires, days: int) -> Array:
     if weights is not None and len(weights) < days:
         note = f"{burned.month} has daily shares for {len(weights)} days of {days}; the others get their mean"
         burned.note(note, fires.mass.sum())
-        weights = np.concatenate(
-            [weights, np.tile(np.nan_to_num(weights).mean(axis=0), (days - len(weights), 1))]
-        )
+        weights = np.concatenate([weights, np.tile(np.nan_to_num(weights).mean(axis=0), (days - len(weights), 1))])
     elif weights is not None and len(weights) > days:
-        note = (
-            f"{burned.month} has daily shares for {len(weights)} days of {days}; the last day takes the rest"
-        )
+        note = f"{burned.month} has daily shares for {len(weights)} days of {days}; the last day takes the rest"
         burned.note(note, fires.mass.sum())
         weights = np.concatenate([weights[: days - 1], np.nansum(weights[days - 1 :], axis=0, keepdims=True)])
     return _normalised(weights, days, "daily", burned, fires)
@@ -70,13 +64,9 @@ def _normalised(weights: Array | None, steps: int, kind: str, burned: Burned, fi
     weights = np.nan_to_num(weights.astype(float), copy=False, posinf=np.inf)
     totals = weights.sum(axis=0)
     if weights.min(initial=0) < 0 or not np.isfinite(totals).all():
-        raise InputError(
-            f"The input's {kind} shares for {burned.month} are negative or infinite. Correct them."
-        )
+        raise InputError(f"The input's {kind} shares for {burned.month} are negative or infinite. Correct them.")
     if (empty := totals == 0).any():
-        burned.note(
-            f"Burning cells have {kind} shares that are all 0, and are spread evenly", fires.mass[empty].sum()
-        )
+        burned.note(f"Burning cells have {kind} shares that are all 0, and are spread evenly", fires.mass[empty].sum())
         weights[:, empty], totals[empty] = 1, steps
     weights /= totals
     return weights

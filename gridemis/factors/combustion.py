@@ -116,17 +116,12 @@ class WardHao(_MceLayer):
                 raise Unavailable("Ward and Hao give it no fuel class: set fuel_class in that layer")
             else:
                 methane = (line("CH4", formulas.WARD_HAO_CH4[fuel]),)
-                terms, equation = (
-                    [Term(1, methane)],
-                    f"{5 + list(formulas.WARD_HAO_CH4).index(fuel)} ({fuel})",
-                )
+                terms, equation = ([Term(1, methane)], f"{5 + list(formulas.WARD_HAO_CH4).index(fuel)} ({fuel})")
                 if wanted.name == "NMHC":
                     constant, slope = formulas.WARD_HAO_NMHC
                     terms, equation = [Term(constant), Term(slope, methane)], f"8 and {equation}"
             unknown = Spread(f"Ward and Hao's equation {equation}", "unknown")
-            return Factor(tuple(terms), f"ward-hao-1991, equation {equation}, {words}").times(
-                spreads=(unknown,)
-            )
+            return Factor(tuple(terms), f"ward-hao-1991, equation {equation}, {words}").times(spreads=(unknown,))
 
         offered = [species(name) for name in ("CO2", "CO", "CH4", "NMHC", "PM2.5")]
         return Source(self.method, offered, factor, list(curves))
@@ -142,9 +137,7 @@ class MceLine(_MceLayer):
 
     method: Literal["mce-line"]
     lines: Named[_LineIn] = Field({}, description="species: {intercept: ..., slope: ...}, in g/kg")
-    measurements: PathIn | None = Field(
-        None, description="A table with a column MCE and one for each species"
-    )
+    measurements: PathIn | None = Field(None, description="A table with a column MCE and one for each species")
 
     def open(self, factors: Factors) -> Source:
         curves = self.curves(factors)
@@ -157,9 +150,7 @@ class MceLine(_MceLayer):
                     lines[each] = (intercept, slope), (min(mce), max(mce)), origin
                     if r2 < POOR_FIT:
                         factors.warn(f"{each.name} is a poor line in MCE: {origin}.")
-        lines |= {
-            species(name): ((at.intercept, at.slope), None, "the recipe") for name, at in self.lines.items()
-        }
+        lines |= {species(name): ((at.intercept, at.slope), None, "the recipe") for name, at in self.lines.items()}
         if not lines:
             raise InputError("This layer needs lines or measurements. Add one.")
         by_key = {each.key: line for each, line in lines.items()}

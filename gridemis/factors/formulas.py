@@ -144,10 +144,7 @@ def ward_hao_factors(mce: Values, fuel_class: str) -> dict[str, Values]:
 
 
 def dry_matter_burned(
-    area_m2: Values,
-    fuel_load_kg_per_m2: Values,
-    combustion_completeness: Values,
-    above_ground_fraction: Values = 1,
+    area_m2: Values, fuel_load_kg_per_m2: Values, combustion_completeness: Values, above_ground_fraction: Values = 1
 ) -> Values:
     """kg of dry matter: area * fuel load * share above ground * share consumed.
 
@@ -183,9 +180,7 @@ def ratio_from_factor(factor: Values, name: str, reference: str, reference_facto
     return factor / reference_factor / molar_mass_ratio(name, reference)
 
 
-def per_dry_matter(
-    factor_per_kg_carbon: Values, fuel_carbon_percent: Values = DEFAULT_FUEL_CARBON_PERCENT
-) -> Values:
+def per_dry_matter(factor_per_kg_carbon: Values, fuel_carbon_percent: Values = DEFAULT_FUEL_CARBON_PERCENT) -> Values:
     """A factor per kg of carbon as one per kg of dry matter.
 
     >>> per_dry_matter(16, 50)
@@ -195,9 +190,7 @@ def per_dry_matter(
 
 
 def co_and_co2_from_ratio(
-    co_to_co2: Values,
-    fuel_carbon_percent: Values = DEFAULT_FUEL_CARBON_PERCENT,
-    co2_share: Values | None = None,
+    co_to_co2: Values, fuel_carbon_percent: Values = DEFAULT_FUEL_CARBON_PERCENT, co2_share: Values | None = None
 ) -> dict[str, Values]:
     """CO and CO2 from their molar ratio and the fuel's carbon.
 

@@ -32,8 +32,7 @@ class FillGaps(Layer):
     method: Literal["fill-gaps"]
     by: Annotated[Literal["weighted-mean", "co-ratio"], LowerCase]
     weights: ByCategory[Positive] | None = Field(
-        None,
-        description="Carbon burned by category, for weighted-mean; by default Andreae and Merlet's Table 2",
+        None, description="Carbon burned by category, for weighted-mean; by default Andreae and Merlet's Table 2"
     )
 
     def open(self, factors: Factors) -> Source:
@@ -51,9 +50,7 @@ class FillGaps(Layer):
                 donors = [name for name in known if name in weights]
                 if not donors:
                     return None
-                mean = formulas.fill_by_weighted_mean(
-                    [known[n] for n in donors], [weights[n] for n in donors]
-                )
+                mean = formulas.fill_by_weighted_mean([known[n] for n in donors], [weights[n] for n in donors])
                 source = f"estimate: carbon-weighted mean of {', '.join(donors)}"
                 return Factor((Term(mean, spreads=spreads),), source, estimate=True)
             known_co = measured(co)

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Tag
 
 from gridemis.core.errors import InputError, suggestion
 from gridemis.core.names import name_key
-from gridemis.core.settings import AlsoText, by_shape
+from gridemis.core.settings import AlsoText, OnDemand, by_shape
 from gridemis.factors.combustion import MceLine, WardHao
 from gridemis.factors.gaps import FillGaps
 from gridemis.factors.lookup import FlamingSmouldering, TableLayer
@@ -18,26 +18,24 @@ from gridemis.factors.ratios import CarbonRatio, Ratio
 from gridemis.factors.table import find_bundled
 
 _Method = (
-    Annotated[TableLayer, Tag("~table")]
-    | Annotated[WardHao, Tag("~ward-hao-1991")]
-    | Annotated[MceLine, Tag("~mce-line")]
-    | Annotated[Ratio, Tag("~ratio")]
-    | Annotated[CarbonRatio, Tag("~carbon-ratio")]
-    | Annotated[FuelNitrogen, Tag("~fuel-nitrogen")]
-    | Annotated[FlamingSmouldering, Tag("~flaming-smouldering")]
-    | Annotated[MassBalance, Tag("~mass-balance")]
-    | Annotated[FillGaps, Tag("~fill-gaps")]
+    Annotated[TableLayer, OnDemand(TableLayer), Tag("~table")]
+    | Annotated[WardHao, OnDemand(WardHao), Tag("~ward-hao-1991")]
+    | Annotated[MceLine, OnDemand(MceLine), Tag("~mce-line")]
+    | Annotated[Ratio, OnDemand(Ratio), Tag("~ratio")]
+    | Annotated[CarbonRatio, OnDemand(CarbonRatio), Tag("~carbon-ratio")]
+    | Annotated[FuelNitrogen, OnDemand(FuelNitrogen), Tag("~fuel-nitrogen")]
+    | Annotated[FlamingSmouldering, OnDemand(FlamingSmouldering), Tag("~flaming-smouldering")]
+    | Annotated[MassBalance, OnDemand(MassBalance), Tag("~mass-balance")]
+    | Annotated[FillGaps, OnDemand(FillGaps), Tag("~fill-gaps")]
 )
-METHODS: list[str] = [get_args(member)[1].tag[1:] for member in get_args(_Method)]
+METHODS: list[str] = [get_args(member)[-1].tag[1:] for member in get_args(_Method)]
 
 
 def _spelled_out(layer: Any) -> Any:
     """A bare name or path is a table, or a bundled set of ratios."""
     if isinstance(layer, str | os.PathLike):
         if name_key(str(layer)) in map(name_key, METHODS):
-            raise InputError(
-                f"{layer} is a method and needs settings. Write it as: - method: {layer}, and its keys."
-            )
+            raise InputError(f"{layer} is a method and needs settings. Write it as: - method: {layer}, and its keys.")
         bundled = find_bundled(str(layer))
         return (
             {"method": "ratio", "ratios": layer}

@@ -45,17 +45,14 @@ class FuelCarbonLayer(Layer):
     """A layer that may work per kg of carbon."""
 
     fuel_carbon_percent: PerCategory = Field(
-        DEFAULT_FUEL_CARBON_PERCENT,
-        description="Turns factors per kg of carbon into factors per kg of dry matter",
+        DEFAULT_FUEL_CARBON_PERCENT, description="Turns factors per kg of carbon into factors per kg of dry matter"
     )
 
     def per_dry_matter(self, factor: Factor, category: str, factors: Factors) -> Factor:
         given = for_category(self.fuel_carbon_percent, category)
         percent = DEFAULT_FUEL_CARBON_PERCENT if given is None else given
         curve = Curve(factors.argument(percent, FUEL_CARBON), slope=0.01)
-        return factor.times(
-            curves=(curve,), source=f"{factor.source}, per kg of carbon, x fuel carbon {percent}%"
-        )
+        return factor.times(curves=(curve,), source=f"{factor.source}, per kg of carbon, x fuel carbon {percent}%")
 
     def check_fuel_carbon(self, factors: Factors) -> None:
         given = self.fuel_carbon_percent
@@ -63,8 +60,7 @@ class FuelCarbonLayer(Layer):
         for percent in given.values() if isinstance(given, dict) else [given]:
             if not isinstance(percent, GridFile) and not 1 < percent <= 100:
                 raise InputError(
-                    f"fuel_carbon_percent is {percent:g}. Give a percentage, such as 45.",
-                    ("fuel_carbon_percent",),
+                    f"fuel_carbon_percent is {percent:g}. Give a percentage, such as 45.", ("fuel_carbon_percent",)
                 )
 
 
@@ -99,9 +95,7 @@ class TableLayer(_TableLayer):
             factors.check_categories(table.categories, "table", also=["all", *self.columns.values()])
 
         def factor(species: Species, category: str) -> Factor | None:
-            column = next(
-                (self.columns[each] for each in lineage(category) if each in self.columns), category
-            )
+            column = next((self.columns[each] for each in lineage(category) if each in self.columns), category)
             if (found := table.factor(species, column)) is None:
                 return None
             if column != category:
@@ -135,10 +129,7 @@ class FlamingSmouldering(_TableLayer):
                 raise Unavailable(f"{table.name} gives it for one phase only")
             with under("factors"):
                 argument = factors.argument(share, _FLAMING_SHARE)
-            parts = (
-                flaming.times(curves=(Curve(argument),)),
-                smouldering.times(curves=(Curve(argument, 1, -1),)),
-            )
+            parts = (flaming.times(curves=(Curve(argument),)), smouldering.times(curves=(Curve(argument, 1, -1),)))
             source = f"{table.name}, {columns[0]} and {columns[1]} weighted by a flaming share of {share}"
             mixed = Factor.sum(parts, source)
             return self.per_dry_matter(mixed, category, factors) if table.per_carbon else mixed

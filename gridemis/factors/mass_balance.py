@@ -59,17 +59,13 @@ def carbon_mass_balance(
     matter only where concentrations are by mass (ug/m3).
     """
     if not 1 < fuel_carbon_percent <= 100 or min(temperature_k, pressure_hpa) <= 0:
-        raise InputError(
-            "Give fuel carbon as a percentage, such as 45, and a temperature and pressure above 0."
-        )
+        raise InputError("Give fuel carbon as a percentage, such as 45, and a temperature and pressure above 0.")
     path = Path(samples)
     plumes = []
     for (name, sample), excess in _excess(path, pressure_hpa * 100 / (_GAS_CONSTANT * temperature_k)).items():
         moles = {each.name: grams / each.molar_mass for each, grams in excess.items() if each.molar_mass}
         if not (moles.get("CO2") and moles.get("CO")):
-            raise InputError(
-                f"{path}: sample {sample or name} has no CO2 or no CO above background. Add both."
-            )
+            raise InputError(f"{path}: sample {sample or name} has no CO2 or no CO above background. Add both.")
         carbon = carbon_in(excess)
         per_carbon = {each.name: grams / carbon * 1000 for each, grams in excess.items()}
         plumes.append(
@@ -81,9 +77,7 @@ def carbon_mass_balance(
                 ratios_to_co={each: amount / moles["CO"] for each, amount in moles.items()},
                 ratios_to_co2={each: amount / moles["CO2"] for each, amount in moles.items()},
                 factors_per_kg_carbon=per_carbon,
-                factors={
-                    each: per_dry_matter(value, fuel_carbon_percent) for each, value in per_carbon.items()
-                },
+                factors={each: per_dry_matter(value, fuel_carbon_percent) for each, value in per_carbon.items()},
             )
         )
     return plumes
@@ -123,14 +117,10 @@ def _excess(path: Path, air_moles_per_m3: float) -> dict[tuple[str, str], dict[S
             if plume is None:
                 continue
             if background is None or plume.value < background.value:
-                raise InputError(
-                    f"{each.name} has no background, or is below it. Correct the row or remove it."
-                )
+                raise InputError(f"{each.name} has no background, or is below it. Correct the row or remove it.")
             sample = found[category(cells.get("category") or ANY_CATEGORY), cells.get("sample", "")]
             if each in sample:
-                raise InputError(
-                    f"{each.name} is given twice. Tell samples apart with a column named sample."
-                )
+                raise InputError(f"{each.name} is given twice. Tell samples apart with a column named sample.")
             sample[each] = (plume.value - background.value) * _grams(cells["units"], each, air_moles_per_m3)
     return found
 
@@ -140,9 +130,7 @@ def _grams(units: str, each: Species, air_moles_per_m3: float) -> float:
     if match := re.fullmatch(r"pp([mbt])v?(c?)", text):
         carbon_atoms = atoms(each.formula)["C"] if match[2] else 1
         if not carbon_atoms:
-            raise InputError(
-                f"{each.name} holds no known carbon, so it cannot be in {units}. Change the units."
-            )
+            raise InputError(f"{each.name} holds no known carbon, so it cannot be in {units}. Change the units.")
         return {"m": 1e-6, "b": 1e-9, "t": 1e-12}[match[1]] * each.need_molar_mass() / carbon_atoms
     if (match := re.fullmatch(r"([mμun])g(?:/m3|m-3)", text)) and not each.counted:
         return {"m": 1e-3, "n": 1e-9}.get(match[1], 1e-6) / air_moles_per_m3

@@ -37,9 +37,7 @@ def implausible(factors: Factors, used: Iterable[Species], categories: Iterable[
     warnings = []
     for category in categories:
         found = {each: factors.get(each, category) for each in checked}
-        grams = {
-            each: value for each, factor in found.items() if factor and (value := factor.value) is not None
-        }
+        grams = {each: value for each, factor in found.items() if factor and (value := factor.value) is not None}
         stated = grams.get(species("C"))
         held = stated or _MOST_CARBON.get(category, _MOST_CARBON_IN_VEGETATION)
         if (released := carbon_in(grams)) > held * (_CARBON_SLACK if stated else 1):

@@ -6,16 +6,7 @@ from pydantic import Field, Tag
 
 from gridemis.core.errors import InputError, under
 from gridemis.core.factor import Factor, Spread, Term
-from gridemis.core.settings import (
-    Amount,
-    ByCategory,
-    Category,
-    LowerCase,
-    RecipePath,
-    Text,
-    by_shape,
-    for_category,
-)
+from gridemis.core.settings import Amount, ByCategory, Category, LowerCase, RecipePath, Text, by_shape, for_category
 from gridemis.core.species import Species, species
 from gridemis.factors import formulas
 from gridemis.factors.combustion import POOR_FIT
@@ -49,9 +40,7 @@ class Ratio(Layer):
         about = bundled.about if bundled else {}
         to, by = about.get("to", self.to), about.get("by", self.by)
         if not to or not by:
-            raise InputError(
-                "A ratio layer needs to: (the reference species) and by: (mole or mass). Add them."
-            )
+            raise InputError("A ratio layer needs to: (the reference species) and by: (mole or mass). Add them.")
         if species(self.to or to) != species(to) or (self.by or by) != by:
             raise InputError(f"{table.name} holds ratios to {to}, by {by}. Remove the keys to and by.")
         factors.check_categories(self.columns, "columns")
@@ -84,9 +73,7 @@ class Ratio(Layer):
 
         on_request = frozenset(about.get("on request", "").split())
         name = table.name if bundled else f"ratios to {to}"
-        return Source(
-            name, list(table.species.values()), factor, [*table.categories, *self.columns], on_request
-        )
+        return Source(name, list(table.species.values()), factor, [*table.categories, *self.columns], on_request)
 
 
 class CarbonRatio(FuelCarbonLayer):
@@ -111,9 +98,7 @@ class CarbonRatio(FuelCarbonLayer):
             source = f"CO/CO2 {ratio:g}" + ("" if share is None else f", {share:.0%} of the carbon as CO2")
             unknown = Spread(f"CO/CO2 ratio for {category} (the recipe)", "unknown")
             term = Term(per_carbon[wanted.name], spreads=(unknown,))
-            return self.per_dry_matter(
-                Factor((term,), "1000" if wanted.name == "C" else source), category, factors
-            )
+            return self.per_dry_matter(Factor((term,), "1000" if wanted.name == "C" else source), category, factors)
 
         named = list(self.co_to_co2) if isinstance(self.co_to_co2, dict) else []
         return Source(self.method, [species(name) for name in ("CO2", "CO", "C")], factor, named)

@@ -107,9 +107,7 @@ class Factors:
         if key not in self._resolved:
             if key in self._chain or len(self._chain) > limits.RATIO_CHAIN:
                 names = [self.species[each[0]].name for each in (*self._chain, key)]
-                problem = (
-                    "go round in a cycle" if key in self._chain else f"chain over {limits.RATIO_CHAIN} deep"
-                )
+                problem = "go round in a cycle" if key in self._chain else f"chain over {limits.RATIO_CHAIN} deep"
                 raise InputError(
                     f"The ratios for {category} {problem}: {' needs '.join(names[-8:])}. "
                     "Give one of these a factor in an earlier layer.",

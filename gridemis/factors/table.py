@@ -35,8 +35,7 @@ class Table:
             raise InputError(f"The factor of {where} is negative ({measure.value:g}). Write a dash for none.")
         if not ratios and not species.counted and measure.value > _MOST_GRAMS_PER_KG:
             raise InputError(
-                f"{where} is {measure.value:g} g/kg, more than any fuel can give. "
-                "Check the units and the decimal mark."
+                f"{where} is {measure.value:g} g/kg, more than any fuel can give. Check the units and the decimal mark."
             )
         earlier = self.cells.setdefault((species.key, category), measure)
         if earlier.value != measure.value:
@@ -86,9 +85,7 @@ def bundled_tables() -> dict[str, Bundled]:
     for path in sorted(Path(__file__).with_name("data").glob("*.csv"), key=lambda path: path.stem):
         with path.open(encoding="utf-8") as file:
             lines = [line[2:].strip() for line in file.readlines(3000) if line.startswith("# ")]
-        tables[path.stem] = Bundled(
-            path.stem, path, dict(line.split(": ", 1) for line in lines if ": " in line)
-        )
+        tables[path.stem] = Bundled(path.stem, path, dict(line.split(": ", 1) for line in lines if ": " in line))
     return tables
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from gridemis.core.categories import known_category
 from gridemis.core.errors import InputError
@@ -45,10 +46,12 @@ class Entry:
     cells: dict[str, str]
 
 
+@lru_cache(maxsize=4096)
 def role_of(name: str) -> str:
     return _ROLES.get(name_key(without_units(name)[0]), "")
 
 
+@lru_cache(maxsize=4096)
 def listed_species(label: str) -> Species | None:
     """The registry's species for a label, which may carry units, a basis or a footnote letter."""
     name = split_basis(without_units(label)[0])[0]
@@ -82,17 +85,13 @@ def entries(sheet: Sheet, any_category: str) -> Iterator[Entry]:
     if "value" in roles and not categories and not in_columns:
         yield from _long(sheet, roles, any_category)
     else:
-        transposed = in_columns > categories or (
-            roles[0] == "category" and not categories and "species" not in roles
-        )
+        transposed = in_columns > categories or (roles[0] == "category" and not categories and "species" not in roles)
         yield from _matrix(sheet, roles, transposed)
 
 
 def _long(sheet: Sheet, roles: list[str], any_category: str) -> Iterator[Entry]:
     if "species" not in roles or roles.count("value") > 1:
-        raise InputError(
-            "A long table needs one column of species, one of categories and one of values. Name them."
-        )
+        raise InputError("A long table needs one column of species, one of categories and one of values. Name them.")
     for row in sheet.rows:
         cells = {role: cell for role, cell in reversed(list(zip(roles, row.cells, strict=True))) if role}
         cells.setdefault("units", without_units(sheet.header.cells[roles.index("value")])[1])
@@ -127,9 +126,7 @@ def _matrix(sheet: Sheet, roles: list[str], transposed: bool) -> Iterator[Entry]
         if not name:
             raise InputError(f"Column {column + 1} holds numbers but has no name. Name it.")
         units[column] = without_units(name)[1]
-        group = next(
-            (g for of, g in reversed(groups) if not subject or name_key(of) == name_key(subject)), None
-        )
+        group = next((g for of, g in reversed(groups) if not subject or name_key(of) == name_key(subject)), None)
         if group is None or statistic in group:
             groups.append((subject, group := {}))
         group[statistic] = column
@@ -144,9 +141,7 @@ def _matrix(sheet: Sheet, roles: list[str], transposed: bool) -> Iterator[Entry]
             if transposed:
                 cells = {role: each.cells[min(columns.values())] for role, each in about.items() if role}
             else:
-                cells = {
-                    role: row.cells[i] for i, role in enumerate(roles) if role and role not in STATISTICS
-                }
+                cells = {role: row.cells[i] for i, role in enumerate(roles) if role and role not in STATISTICS}
             cells |= {statistic: row.cells[column] for statistic, column in columns.items()}
             cells["units"] = cells.get("units") or units.get(columns.get("value", -1), "")
             species, category = (subject, row.cells[label]) if transposed else (row.cells[label], subject)

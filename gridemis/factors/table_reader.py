@@ -70,9 +70,7 @@ def _inline(rows: Inline, ratios: bool, units: str | None) -> Table:
                     raise InputError(f"{label} is negative ({text}). Factors and ratios must be 0 or more.")
                 found, to_own_basis = _species(label, {}, basis)
                 if measure:
-                    table.add(
-                        found, category(name), measure.times(1 if ratios else grams * to_own_basis), ratios
-                    )
+                    table.add(found, category(name), measure.times(1 if ratios else grams * to_own_basis), ratios)
     return table
 
 
@@ -101,9 +99,7 @@ def _read(path: Path, name: str, ratios: bool, units: str | None, sheet_name: st
             elif not each.counted:
                 grams, basis, of_carbon = _units(units or own_units or entry.cells.get("units") or usual)
                 per_carbon.add(of_carbon)
-                measure = measure.times(
-                    grams * (_species(label, entry.cells, basis)[1] if basis else to_own_basis)
-                )
+                measure = measure.times(grams * (_species(label, entry.cells, basis)[1] if basis else to_own_basis))
             table.add(each, category(without_units(entry.category)[0]), measure, ratios)
     if len(per_carbon) > 1:
         raise InputError(f"{path} mixes factors per kg of carbon and per kg of dry matter. Split it in two.")
@@ -161,9 +157,7 @@ def _measure(cells: Mapping[str, str], mark: str) -> Measure:
     if "sd" in extra and extra["sd"].low is not None:  # a range in the column of standard deviations
         changes |= {"sd": None, "low": extra["sd"].low, "high": extra["sd"].high}
     if min(changes.get("sd") or 0, (changes.get("high") or 0) - (changes.get("low") or 0)) < 0:
-        raise InputError(
-            "A standard deviation is negative, or a range runs downward or lacks its top. Correct it."
-        )
+        raise InputError("A standard deviation is negative, or a range runs downward or lacks its top. Correct it.")
     count = round(extra["count"].value) if "count" in extra else None
     estimate = cells.get("estimate") or measure.estimate or ("no measurement" if count == 0 else "")
     return replace(measure, count=count, estimate=estimate, **changes)  # type: ignore[arg-type]
@@ -174,9 +168,7 @@ def _stated_units(text: str) -> str:
     text = unicodedata.normalize("NFKC", text)
     stated = {_units(match[0]): match[0] for match in _FACTOR_UNITS.finditer(text)}
     if len(stated) > 1:
-        raise InputError(
-            f"Its titles name several units ({listing(stated.values())}). Set units in its layer."
-        )
+        raise InputError(f"Its titles name several units ({listing(stated.values())}). Set units in its layer.")
     other = re.search(r"\b(fraction of|mol(es?)? ?(/|per)|lbs? ?(/|per)|g ?/ ?MJ)", text, re.IGNORECASE)
     if other and not stated:
         raise InputError(
@@ -192,9 +184,7 @@ def _units(text: str) -> tuple[float, str, bool]:
     match = _FACTOR_UNITS.match(unicodedata.normalize("NFKC", text).strip().removeprefix("EF").strip(" _(["))
     if not match:
         raise InputError(f"{text!r} is not a unit of emission factors. Write it like g/kg, mg/kg or g/kg C.")
-    top, bottom = (
-        _GRAMS["t" if u == "Mg" else u.lower()] for u in (match["top"], match["over"] or match["under"])
-    )
+    top, bottom = (_GRAMS["t" if u == "Mg" else u.lower()] for u in (match["top"], match["over"] or match["under"]))
     return top / bottom * 1000, (match["basis"] or "").upper(), bool(match["carbon"])
 
 

@@ -46,9 +46,7 @@ def conversion(text: str, quantity: str | None, is_area: bool) -> Conversion:
     rest.pop(per, None)
     if is_area:
         if rest not in ({"length": 2}, {}):
-            raise InputError(
-                f"A fuel load needs a burned area or fraction, not {text!r}. Check input.variable."
-            )
+            raise InputError(f"A fuel load needs a burned area or fraction, not {text!r}. Check input.variable.")
         return Conversion(units.factor, not rest, per, "")
     if rest == {"length": 2}:
         raise InputError(
@@ -58,25 +56,17 @@ def conversion(text: str, quantity: str | None, is_area: bool) -> Conversion:
     per_area = rest.pop("length") == -2 if rest.get("length") == -2 else False
     substance = _substance(units, quantity)
     if rest == {"substance": 1}:
-        return Conversion(
-            units.factor * species(substance).need_molar_mass() / 1000, per_area, per, substance
-        )
+        return Conversion(units.factor * species(substance).need_molar_mass() / 1000, per_area, per, substance)
     if rest != {"mass": 1}:
-        raise InputError(
-            f"{text!r} is not a mass per cell or per area. Set input.units, such as {_EXAMPLES}."
-        )
+        raise InputError(f"{text!r} is not a mass per cell or per area. Set input.units, such as {_EXAMPLES}.")
     if units.substance and units.substance != substance:  # such as CO in "Tg C"
-        return Conversion(
-            units.factor / species(substance).counted_as(units.substance)[1], per_area, per, substance
-        )
+        return Conversion(units.factor / species(substance).counted_as(units.substance)[1], per_area, per, substance)
     return Conversion(units.factor, per_area, per, substance)
 
 
 def _substance(units: Units, quantity: str | None) -> str:
     name = species(quantity).name if quantity else units.substance or "DM"
-    if units.substance not in ("", name) and (
-        name in ("DM", "C") or units.substance not in ("C", "NO", "NO2")
-    ):
+    if units.substance not in ("", name) and (name in ("DM", "C") or units.substance not in ("C", "NO", "NO2")):
         raise InputError(
             f"Its units ({units.text}) are of {units.substance}, but input.quantity is {quantity}. Correct one."
         )

@@ -50,11 +50,7 @@ class Dialect:
 
 
 def _gfed5_fields(store: Store) -> list[Variable]:
-    return [
-        each
-        for name, each in store.variables.items()
-        if re.match(r"carbon_emissions_partitioning/C_\d", name)
-    ]
+    return [each for name, each in store.variables.items() if re.match(r"carbon_emissions_partitioning/C_\d", name)]
 
 
 def _named(name: str, dim: str | None = None) -> Callable[[Store], list[Variable]]:

@@ -41,12 +41,7 @@ def cell_area_of(store: Store, horizontal: Horizontal) -> Variable | None:
 
 
 def fields_of(
-    store: Store,
-    horizontal: Horizontal,
-    dialect: Dialect,
-    settings: ReadSettings,
-    naming: Naming,
-    warnings: list[str],
+    store: Store, horizontal: Horizontal, dialect: Dialect, settings: ReadSettings, naming: Naming, warnings: list[str]
 ) -> list[Field]:
     variables = _variables(store, horizontal, dialect, settings, naming, warnings)
     fields = []
@@ -57,9 +52,7 @@ def fields_of(
                 found = naming.assigned(*spellings) or dialect.category(label) or naming.category(*spellings)
                 fields.append(Field(variable, at, label, found or ""))
     if not fields:
-        raise InputError(
-            f"{store.label} holds no field of fires with units of mass. Name one under input.variable."
-        )
+        raise InputError(f"{store.label} holds no field of fires with units of mass. Name one under input.variable.")
     totals = [each for each in fields if not each.category and is_total(each.label, naming.substance)]
     if settings.classes:
         whole = totals or fields
@@ -78,20 +71,12 @@ def fields_of(
         )
     if own:
         warnings.append(f"Taken as categories of their own: {listing(each.label for each in own)}.")
-    parts = [
-        replace(each, category=each.category or category(subject(each.label, naming.substance)))
-        for each in parts
-    ]
+    parts = [replace(each, category=each.category or category(subject(each.label, naming.substance))) for each in parts]
     return parts + [replace(each, category=TOTAL) for each in totals[:1]]
 
 
 def _variables(
-    store: Store,
-    horizontal: Horizontal,
-    dialect: Dialect,
-    settings: ReadSettings,
-    naming: Naming,
-    warnings: list[str],
+    store: Store, horizontal: Horizontal, dialect: Dialect, settings: ReadSettings, naming: Naming, warnings: list[str]
 ) -> list[Variable]:
     if settings.variable:
         chosen = [store.need(name) for name in settings.variable]
@@ -103,18 +88,14 @@ def _variables(
         return chosen
     if chosen := dialect.fields(store):
         if dialect.count not in (None, len(chosen)):
-            warnings.append(
-                f"{store.label} has {len(chosen)} classes, not the {dialect.count} of {dialect.name}."
-            )
+            warnings.append(f"{store.label} has {len(chosen)} classes, not the {dialect.count} of {dialect.name}.")
         return chosen
     area = cell_area_of(store, horizontal)
     classes = (settings.classes.variable or "").lower() if settings.classes else ""
     fields = [
         each
         for each in store.variables.values()
-        if horizontal.holds(each)
-        and each is not area
-        and each.short_name.lower() not in ("basis_regions", classes)
+        if horizontal.holds(each) and each is not area and each.short_name.lower() not in ("basis_regions", classes)
         if not naming.ignores(each.short_name, each.name)
     ]
     is_area = settings.fuel_load_kg_per_m2 is not None
@@ -126,15 +107,11 @@ def _variables(
         each
         for each in fields
         if naming.assigned(each.short_name, each.name)
-        or (
-            naming.category(each.short_name) and (each in likely or not likely or not _understood(each.units))
-        )
+        or (naming.category(each.short_name) and (each in likely or not likely or not _understood(each.units)))
     ]
     others = [each for each in (likely or ([] if named else fields)) if each not in named]
     # Fuel loads, masks and the like have fewer axes than the fires; emissions of species are not fires either.
-    most = max(
-        (len(each.dims) for each in named), default=min(3, max((len(f.dims) for f in others), default=0))
-    )
+    most = max((len(each.dims) for each in named), default=min(3, max((len(f.dims) for f in others), default=0)))
     others = [each for each in others if len(each.dims) >= most]
     dry = [each for each in others if _is_of(each, naming.substance)]
     others = dry if dry or named else others
@@ -143,9 +120,7 @@ def _variables(
         if left:
             warnings.append(f"Not read, as input.categories does not name them: {listing(left)}.")
         return named
-    unsure = [
-        e.name for e in fields if e not in named + others and len(e.dims) >= most and not _understood(e.units)
-    ]
+    unsure = [e.name for e in fields if e not in named + others and len(e.dims) >= most and not _understood(e.units)]
     if unsure and not settings.units:
         warnings.append(f"Not read, as their units are missing or unknown: {listing(unsure)}.")
     return [each for each in fields if each in named + others or (settings.units and each.name in unsure)]
@@ -178,9 +153,7 @@ def _labels(
 ) -> list[tuple[str, dict[str, int]]]:
     """The variable's own name, or the labels along its category axis."""
     sizes = dict(zip(variable.dims, variable.shape, strict=True))
-    extra = [
-        dim for dim in variable.dims if dim not in (*horizontal.dims, times_of(store, variable, settings).dim)
-    ]
+    extra = [dim for dim in variable.dims if dim not in (*horizontal.dims, times_of(store, variable, settings).dim)]
     axes = {dim: _axis_labels(store, dim, sizes[dim], settings.axes.category) for dim in extra}
     # An axis of one unnamed entry, such as a level, is no category.
     axes = {dim: labels for dim, labels in axes.items() if len(labels) > 1 or not labels[0].isdecimal()}
@@ -195,23 +168,13 @@ def _labels(
 
 
 def _axis_labels(store: Store, dim: str, size: int, given: str | None) -> list[str]:
-    along = (
-        [store.need(given)]
-        if given
-        else [each for each in store.variables.values() if each.dims[:1] == (dim,)]
-    )
+    along = [store.need(given)] if given else [each for each in store.variables.values() if each.dims[:1] == (dim,)]
     for each in sorted(along, key=lambda each: each.short_name != dim):
         if each.kind in "SUO" and each.dims[:1] == (dim,):
             rows = [b"".join(row) if isinstance(row, np.ndarray) else row for row in each.whole()]
-            return [
-                (row.decode(errors="replace") if isinstance(row, bytes) else str(row)).strip("\0 ")
-                for row in rows
-            ]
+            return [(row.decode(errors="replace") if isinstance(row, bytes) else str(row)).strip("\0 ") for row in rows]
     for each in along:
         if each.dims == (dim,) and (given or each.short_name == dim):
             names = {code: name for name, code in flag_names(each).items()}
-            return [
-                names.get(code, f"{abs(code):.0f}" if size == 1 else f"{code:g}")
-                for code in each.read().tolist()
-            ]
+            return [names.get(code, f"{abs(code):.0f}" if size == 1 else f"{code:g}") for code in each.read().tolist()]
     return [str(number) for number in range(1, size + 1)]

@@ -65,15 +65,11 @@ def scan(paths: list[Path], settings: ReadSettings) -> Scan:
         new_year = datetime.date(year - 1, 12, 31)
         days = min(block[2] for block in blocks), max(block[3] for block in blocks)
         if days[0] < 1 or days[1] > (datetime.date(year, 12, 31) - new_year).days:
-            raise InputError(
-                f"{path} has days {days[0]} to {days[1]}, which {year} lacks. Check the year in its name."
-            )
+            raise InputError(f"{path} has days {days[0]} to {days[1]}, which {year} lacks. Check the year in its name.")
         first, last = (new_year + datetime.timedelta(day) for day in days)
         one_day = first == last and bool(re.search(rf"{year}{days[0]:03d}(?!\d)", path.name))
         if not one_day and (first.day > 1 or (last + datetime.timedelta(1)).day > 1):
-            found.warnings.append(
-                f"{path} has fires from {first} to {last}; its months are taken as complete."
-            )
+            found.warnings.append(f"{path} has fires from {first} to {last}; its months are taken as complete.")
         source = _File(path, columns, tuple(blocks), categories, ignored, one_day)
         for month in months_between(Month(year, first.month), Month(year, last.month)):
             day, names = first.day if one_day else None, tuple(dict.fromkeys(categories.values()))
@@ -86,9 +82,7 @@ def _index(path: Path) -> tuple[tuple[int, ...], list[tuple[int, int, int, int]]
     with _opened(path) as file:
         names = _header(file)
         if missing := [name for name in _COLUMNS if name not in names]:
-            raise InputError(
-                f"{path} has no column {missing[0]}. Use a file of FINN 2; version 1.5 lacks BMASS."
-            )
+            raise InputError(f"{path} has no column {missing[0]}. Use a file of FINN 2; version 1.5 lacks BMASS.")
         day = re.compile(rb"^(?:[^,\n]*,){%d}[ \t]*(\d+)" % names.index("DAY"), re.MULTILINE)
         blocks, offset, last_line = [], file.tell(), b""
         while block := file.read(_BLOCK_BYTES) + file.readline():
@@ -123,9 +117,7 @@ class _File:
                     try:
                         table = np.loadtxt(text, delimiter=",", usecols=self.columns, ndmin=2)
                     except ValueError as error:
-                        raise InputError(
-                            f"{self.path} has a row that cannot be read: {error} Correct it."
-                        ) from None
+                        raise InputError(f"{self.path} has a row that cannot be read: {error} Correct it.") from None
                     tables.append(table[(table[:, 0] >= first) & (table[:, 0] < first + days)])
         return np.concatenate(tables)
 
@@ -143,9 +135,7 @@ class _File:
             burned.note("Fires of a GENVEG that is in no category are unassigned", mass[unknown].sum())
         fires = {}
         for name in dict.fromkeys(self.categories.values()):
-            rows = np.isin(kind, [code for code, each in self.categories.items() if each == name]) & (
-                mass > 0
-            )
+            rows = np.isin(kind, [code for code, each in self.categories.items() if each == name]) & (mass > 0)
             cells, position = np.unique(burned.grid.locate(lat[rows], lon[rows]), return_inverse=True)
             daily = None
             if detail != "month" and not self.one_day:

@@ -34,9 +34,7 @@ class ClassMap:
     def open(cls, settings: Classes, grid: Grid, own: "RecipePath | Store") -> "ClassMap":
         """`own` is the input, which holds the map where the settings name no file."""
         store = own if isinstance(own, Store) and settings.path is None else None
-        opened = Map.open(
-            settings if store or settings.path else settings.model_copy(update={"path": own}), store
-        )
+        opened = Map.open(settings if store or settings.path else settings.model_copy(update={"path": own}), store)
         opened.check_grid(grid)
         codes = {name: opened.codes(labels) for name, labels in settings.categories.items()}
         every = [code for each in codes.values() for code in each]
@@ -79,9 +77,7 @@ class _Term:
                 values[chosen] = value
             elif chosen.any():
                 which = f"class {fires.sampled[_CLASS][chosen][0]:g} ({name})" if self.by_class else name
-                raise InputError(
-                    f"{self.key} has no value for {which}, which burns. Add one.", ("input", self.key)
-                )
+                raise InputError(f"{self.key} has no value for {which}, which burns. Add one.", ("input", self.key))
             left &= ~chosen
         return values
 
@@ -91,9 +87,7 @@ class Fuel:
     terms: tuple[_Term, ...]
 
     @classmethod
-    def open(
-        cls, settings: ReadSettings, grid: Grid, categories: list[str], classes: ClassMap | None
-    ) -> "Fuel":
+    def open(cls, settings: ReadSettings, grid: Grid, categories: list[str], classes: ClassMap | None) -> "Fuel":
         def opened(value: float | GridFile, key: str) -> float | Map:
             if not isinstance(value, GridFile):
                 return _FUEL[key].check(value)
@@ -106,9 +100,7 @@ class Fuel:
             given = getattr(settings, key)
             with under("input", key):
                 if given is None:
-                    raise InputError(
-                        f"A burned area needs {key}. Add it; 1 if the fuel load is what is consumed."
-                    )
+                    raise InputError(f"A burned area needs {key}. Add it; 1 if the fuel load is what is consumed.")
                 if not isinstance(given, dict):
                     terms.append(_Term(key, {}, opened(given, key)))
                     continue

@@ -68,13 +68,7 @@ def scan(paths: list[Path], settings: ReadSettings) -> Scan:
             except InputError as error:
                 raise InputError(f"{path}: emissions/{number:02d}/DM: {error}") from None
             piece = Piece(
-                str(path),
-                path,
-                Month(year, number),
-                None,
-                "DM",
-                tuple(names.values()),
-                partial(source.read, to_kg),
+                str(path), path, Month(year, number), None, "DM", tuple(names.values()), partial(source.read, to_kg)
             )
             found.pieces.append(replace(piece, preliminary="beta" in path.name.lower()))
     assert found is not None
@@ -112,15 +106,9 @@ class _File:
             with HDF5, h5py.File(self.path, "r") as file:
                 total = self._fetch(file, f"{group}/DM")
                 parts = {kind: self._fetch(file, f"{group}/partitioning/DM_{kind}") for kind in _TYPES}
-                days = (
-                    self._shares(file, f"{group}/daily_fraction", r"day_(\d+)", 1, 1)
-                    if detail != "month"
-                    else []
-                )
+                days = self._shares(file, f"{group}/daily_fraction", r"day_(\d+)", 1, 1) if detail != "month" else []
                 hours = (
-                    self._shares(file, f"{group}/diurnal_cycle", r"UTC_(\d+)-\d+h", 0, 3)
-                    if detail == "hour"
-                    else []
+                    self._shares(file, f"{group}/diurnal_cycle", r"UTC_(\d+)-\d+h", 0, 3) if detail == "hour" else []
                 )
             field = total()
             cells, values = self.horizontal.nonzero(field)
@@ -152,17 +140,11 @@ class _File:
 
     def _fetch(self, file: Any, name: str) -> Callable[[], Array]:
         if name not in file or file[name].shape != self.horizontal.file_shape:
-            raise InputError(
-                f"{self.path} has no field {name} on its grid. It is incomplete; fetch it again."
-            )
+            raise InputError(f"{self.path} has no field {name} on its grid. It is incomplete; fetch it again.")
         return fetch(file[name], _FIELD)
 
-    def _shares(
-        self, file: Any, group: str, pattern: str, first: int, step: int
-    ) -> list[Callable[[], Array]]:
-        found = {
-            int(match[1]): name for name in file.get(group, ()) if (match := re.fullmatch(pattern, name))
-        }
+    def _shares(self, file: Any, group: str, pattern: str, first: int, step: int) -> list[Callable[[], Array]]:
+        found = {int(match[1]): name for name in file.get(group, ()) if (match := re.fullmatch(pattern, name))}
         if sorted(found) != list(range(first, first + step * len(found), step)):
             raise InputError(f"{self.path}: {group} skips a step. It is incomplete; fetch it again.")
         return [self._fetch(file, f"{group}/{found[number]}") for number in sorted(found)]
@@ -173,12 +155,8 @@ class _File:
                 f"{self.path}: the fire types' fractions add up to {sums.max():g} in {burned.month}. "
                 "They must be shares of DM that add up to 1."
             )
-        for text, error in (
-            ("less than 1, which leaves out", 1 - sums),
-            ("more than 1, which adds", sums - 1),
-        ):
+        for text, error in (("less than 1, which leaves out", 1 - sums), ("more than 1, which adds", sums - 1)):
             if (off := error > 1e-3).any():
                 burned.note(
-                    f"The fire types' fractions add up to {text} dry matter",
-                    weighted_sum(mass[off], error[off]),
+                    f"The fire types' fractions add up to {text} dry matter", weighted_sum(mass[off], error[off])
                 )

@@ -34,9 +34,7 @@ class Horizontal:
 
     def field(self, variable: Variable, at: dict[str, int]) -> Array:
         """One field as (the file's latitudes, the file's longitudes). Axes not named in `at` have one entry."""
-        values = variable.read(
-            tuple(slice(None) if dim in self.dims else at.get(dim, 0) for dim in variable.dims)
-        )
+        values = variable.read(tuple(slice(None) if dim in self.dims else at.get(dim, 0) for dim in variable.dims))
         return values.T if variable.dims.index(self.dims[0]) > variable.dims.index(self.dims[1]) else values
 
     @cached_property
@@ -62,7 +60,7 @@ class Horizontal:
 
 
 def horizontal_of(store: Store, axes: Axes | None = None) -> Horizontal:
-    axes = axes or Axes()
+    axes = axes or Axes.model_construct(latitude=None, longitude=None)
     lat, lon = _coordinate(store, "latitude", axes.latitude), _coordinate(store, "longitude", axes.longitude)
     try:
         if len(lat.dims) == len(lon.dims) == 1 and lat.dims != lon.dims:
@@ -76,9 +74,7 @@ def horizontal_of(store: Store, axes: Axes | None = None) -> Horizontal:
                 if max(np.ptp(north, axis=1).max(), np.ptp(east, axis=0).max()) <= SAME_DEGREES:
                     found = horizontal_from(north[:, 0], east[0], (dims[0], dims[1]))
                     return replace(found, coordinates=(lat.name, lon.name))
-        raise InputError(
-            "Its cells do not lie between parallels and meridians. Regrid it to latitude and longitude."
-        )
+        raise InputError("Its cells do not lie between parallels and meridians. Regrid it to latitude and longitude.")
     except InputError as error:
         raise InputError(f"{store.label}: {error}") from None
 
@@ -101,9 +97,7 @@ def _coordinate(store: Store, name: str, given: str | None) -> Variable:
 
     best = max(store.variables.values(), key=merit, default=None)
     if best is None or not merit(best)[0]:
-        raise InputError(
-            f"{store.label} has no {name} that can be recognised. Name it under input.axes.{name}."
-        )
+        raise InputError(f"{store.label} has no {name} that can be recognised. Name it under input.axes.{name}.")
     if best.units and not re.match(r"deg|°", best.units.lower()):
         raise InputError(f"{store.label}: {best.name} is in {best.units!r}. Save it in degrees.")
     return best
@@ -118,19 +112,11 @@ def _bounds(store: Store, coordinate: Variable) -> Array | None:
 
 
 def horizontal_from(
-    lat: Array,
-    lon: Array,
-    dims: tuple[str, str],
-    lat_bounds: Array | None = None,
-    lon_bounds: Array | None = None,
+    lat: Array, lon: Array, dims: tuple[str, str], lat_bounds: Array | None = None, lon_bounds: Array | None = None
 ) -> Horizontal:
     lat, lon = lat.astype(float), lon.astype(float)
-    if not (
-        lat.size and lon.size and (np.abs(lat) <= 90 + SAME_DEGREES).all() and (np.abs(lon) <= 720).all()
-    ):
-        raise InputError(
-            "Its latitudes are not all from -90 to 90, or its longitudes are not degrees. Check its axes."
-        )
+    if not (lat.size and lon.size and (np.abs(lat) <= 90 + SAME_DEGREES).all() and (np.abs(lon) <= 720).all()):
+        raise InputError("Its latitudes are not all from -90 to 90, or its longitudes are not degrees. Check its axes.")
     rows = np.argsort(lat)
     columns, east = _longitude_order(lon)
     if np.any(np.diff(lat[rows]) < SAME_DEGREES) or np.any(np.diff(east) < SAME_DEGREES):
@@ -156,9 +142,7 @@ def horizontal_from(
 
 def _longitude_order(lon: Array) -> tuple[Array, Array]:
     """West to east from the date line; a region that spans the date line starts at its own western side."""
-    count = len(lon) - int(
-        len(lon) > 2 and abs(abs(lon[-1] - lon[0]) - 360) < SAME_DEGREES
-    )  # a repeated column
+    count = len(lon) - int(len(lon) > 2 and abs(abs(lon[-1] - lon[0]) - 360) < SAME_DEGREES)  # a repeated column
     east = (lon[:count] + 180 + SAME_DEGREES) % 360 - 180 - SAME_DEGREES
     order = np.argsort(east)
     steps = np.diff(east[order], append=east[order[0]] + 360)
@@ -188,9 +172,7 @@ def _edges(centres: Array, name: str) -> Array:
     if np.any(steps[1:] > 1.6 * steps[:-1]) or np.any(steps[:-1] > 1.6 * steps[1:]):
         raise InputError(f"Its {name}s have a gap, so its cells' sizes are unknown. Fill the gap.")
     centres = centres if even is None else even
-    edges: Array = np.concatenate(
-        [centres[:1] - steps[0] / 2, centres[:-1] + steps / 2, centres[-1:] + steps[-1] / 2]
-    )
+    edges: Array = np.concatenate([centres[:1] - steps[0] / 2, centres[:-1] + steps / 2, centres[-1:] + steps[-1] / 2])
     return edges.round(10)
 
 
@@ -211,10 +193,7 @@ def _latitude_edges(lat: Array) -> Array:
 
 
 def _joined(bounds: Array, name: str) -> Array:
-    if (
-        not np.isfinite(bounds).all()
-        or np.abs(bounds[1:, 0] - bounds[:-1, 1]).max(initial=0) > 10 * SAME_DEGREES
-    ):
+    if not np.isfinite(bounds).all() or np.abs(bounds[1:, 0] - bounds[:-1, 1]).max(initial=0) > 10 * SAME_DEGREES:
         raise InputError(f"The bounds of its {name}s do not touch. Correct them or remove them.")
     edges = np.append(bounds[:, 0], bounds[-1, 1])
     if np.any(np.diff(edges) <= 0):

@@ -34,9 +34,7 @@ class Map:
         horizontal = horizontal_of(store)
         fields = [each for each in store.variables.values() if horizontal.holds(each)]
         if settings.variable is None and len(fields) != 1:
-            raise InputError(
-                f"{store.label} holds the fields {listing(f.name for f in fields)}. Set variable to one."
-            )
+            raise InputError(f"{store.label} holds the fields {listing(f.name for f in fields)}. Set variable to one.")
         variable = store.need(settings.variable) if settings.variable else fields[0]
         label = f"{variable.name} in {store.label}"
         times = times_of(store, variable, ReadSettings(climatology=settings.climatology))
@@ -86,9 +84,7 @@ class Map:
         known = {name_key(name): code for name, code in flags.items()}
         for name in names:
             if name_key(name) not in known and not name.lstrip("-").replace(".", "", 1).isdecimal():
-                raise InputError(
-                    f"{self.label} has no class {name!r}. {suggestion(name, flags) or 'Use numbers.'}"
-                )
+                raise InputError(f"{self.label} has no class {name!r}. {suggestion(name, flags) or 'Use numbers.'}")
         return [known[name_key(name)] if name_key(name) in known else float(name) for name in names]
 
     def flags(self) -> dict[str, float]:
@@ -124,9 +120,7 @@ class Map:
             given = None
         if given is None or given.powers != wanted.powers or given.substance not in ("", "DM"):
             said = f"the units {text!r}" if text else "no units"
-            raise InputError(
-                f"{self.label} has {said}, but {quantity.name} is in {quantity.units}. Give it units."
-            )
+            raise InputError(f"{self.label} has {said}, but {quantity.name} is in {quantity.units}. Give it units.")
         return given.factor / wanted.factor
 
 

@@ -48,9 +48,7 @@ class MonthReader:
         if self.fuel:
             burned.burned_area.update({name: float(each.mass.sum()) for name, each in fires.items()})
         if self.classes and (lost := fires.pop(UNASSIGNED, None)) and len(lost.cells) and not self.fuel:
-            burned.note(
-                "Cells of a class that is in no category are unassigned, and emit nothing", lost.mass.sum()
-            )
+            burned.note("Cells of a class that is in no category are unassigned, and emit nothing", lost.mass.sum())
         for name, each in fires.items():
             each = self.fuel.burn(name, each, burned) if self.fuel else each
             if len(each.cells):
@@ -82,9 +80,7 @@ class MonthReader:
         parts = sum(masses.values())
         if total is not None and abs(total.mass.sum() - parts) > 1e-3 * total.mass.sum():
             side = "more" if total.mass.sum() > parts else "less"
-            burned.note(
-                f"The input's total is {side} than its parts, which are used", abs(total.mass.sum() - parts)
-            )
+            burned.note(f"The input's total is {side} than its parts, which are used", abs(total.mass.sum() - parts))
         for name, mass in masses.items():
             is_sum = sum(each > 0 for each in masses.values()) > 2 and abs(2 * mass - parts) < 1e-6 * parts
             if is_sum and name not in STANDARD and name not in self.settings.categories:

@@ -8,33 +8,8 @@ from gridemis.core.errors import InputError, suggestion
 from gridemis.core.names import name_key
 from gridemis.inputs.settings import ReadSettings
 
-_FILLER = {
-    "dm",
-    "dry",
-    "matter",
-    "drymatter",
-    "burned",
-    "burnt",
-    "area",
-    "ba",
-    "mass",
-    "biomass",
-    "flux",
-    "c",
-}
-_FILLER |= {
-    "carbon",
-    "emission",
-    "emissions",
-    "emis",
-    "em",
-    "fire",
-    "fires",
-    "frm",
-    "from",
-    "crfire",
-    "fraction",
-}
+_FILLER = {"dm", "dry", "matter", "drymatter", "burned", "burnt", "area", "ba", "mass", "biomass", "flux", "c"}
+_FILLER |= {"carbon", "emission", "emissions", "emis", "em", "fire", "fires", "frm", "from", "crfire", "fraction"}
 _TOTALS = {"", "total", "totals", "tot", "all", "sum", "alltypes", "allcategories", "combined", "global"}
 
 
@@ -44,9 +19,7 @@ def subject(name: str, substance: str = "") -> str:
     >>> subject("DM_SAVA"), subject("tropical_forest_dry_matter"), subject("CO_peat", "CO")
     ('SAVA', 'tropical_forest', 'peat')
     """
-    return "_".join(
-        word for word in re.split(r"[\s_-]+", name) if word.lower() not in {*_FILLER, substance.lower()}
-    )
+    return "_".join(word for word in re.split(r"[\s_-]+", name) if word.lower() not in {*_FILLER, substance.lower()})
 
 
 def is_total(name: str, substance: str = "") -> bool:
@@ -58,15 +31,11 @@ class Naming:
 
     def __init__(self, settings: ReadSettings) -> None:
         self.substance = settings.quantity or ""
-        self.given = {
-            name_key(label): name for name, labels in settings.categories.items() for label in labels
-        }
+        self.given = {name_key(label): name for name, labels in settings.categories.items() for label in labels}
         self.ignored = {name_key(label) for label in settings.ignore or ()}
         labels = [label for labels in settings.categories.values() for label in labels]
         if len(labels) > len(self.given):
-            raise InputError(
-                "A variable or label stands under two categories. Keep one.", ("input", "categories")
-            )
+            raise InputError("A variable or label stands under two categories. Keep one.", ("input", "categories"))
         self.unused = {name_key(label): ("categories", label) for label in labels}
         self.unused |= {name_key(label): ("ignore", label) for label in settings.ignore or ()}
         self.seen: dict[str, None] = {}
@@ -88,9 +57,7 @@ class Naming:
     def category(self, *spellings: str) -> str | None:
         """The category that the recipe gives, or else the one that the name tells."""
         name = spellings[0]
-        return (
-            self.assigned(*spellings) or known_category(name) or known_category(subject(name, self.substance))
-        )
+        return self.assigned(*spellings) or known_category(name) or known_category(subject(name, self.substance))
 
     def check_used(self, source: str) -> None:
         for key, label in self.unused.values():
@@ -105,7 +72,5 @@ def year_of(path: Path, settings: ReadSettings) -> int:
         return settings.start.first.year
     years = set(re.findall(r"(?<!\d)((?:19|20)\d\d)(?:[0-3]\d\d)?(?!\d)", path.name))
     if len(years) != 1:
-        raise InputError(
-            f"{path} holds no dates, and its name gives no single year. Rename it, or set input.start."
-        )
+        raise InputError(f"{path} holds no dates, and its name gives no single year. Rename it, or set input.start.")
     return int(years.pop())

@@ -50,9 +50,7 @@ def scan_stores(stores: list[Store], settings: ReadSettings) -> Scan:
         check_same_grid(first.grid, stores[0].label, horizontal.grid, store.label)
         area = _static_map(store, horizontal, cell_area_of(store, horizontal))
         for field in fields_of(store, horizontal, dialect, settings, naming, result.warnings):
-            found.append(
-                _Found(store, dialect, horizontal, area, field, _dated(store, field.variable, settings))
-            )
+            found.append(_Found(store, dialect, horizontal, area, field, _dated(store, field.variable, settings)))
         regions = store.find("basis_regions")
         if regions and horizontal.holds(regions) and not result.basis_regions:
             result.basis_regions = partial(_regions, _static_map(store, horizontal, regions))
@@ -65,8 +63,7 @@ def scan_stores(stores: list[Store], settings: ReadSettings) -> Scan:
         )
     result.layout = " and ".join(dict.fromkeys(each.dialect.name for each in found))
     steps = {
-        dialect: _step([each for each in found if each.dialect is dialect])
-        for dialect in {f.dialect for f in found}
+        dialect: _step([each for each in found if each.dialect is dialect]) for dialect in {f.dialect for f in found}
     }
     for each in found:
         _add_pieces(result, each, each.times.step or steps[each.dialect], settings)
@@ -76,9 +73,7 @@ def scan_stores(stores: list[Store], settings: ReadSettings) -> Scan:
 
 def _static_map(store: Store, horizontal: Horizontal, variable: Variable | None) -> Map | None:
     settings = GridFile(path=RecipePath(store.label, Path()))
-    return (
-        Map(f"{variable.name} in {store.label}", settings, horizontal, variable, None) if variable else None
-    )
+    return Map(f"{variable.name} in {store.label}", settings, horizontal, variable, None) if variable else None
 
 
 def _regions(source: Map, cells: Array) -> Array:
@@ -90,11 +85,7 @@ def _dated(store: Store, variable: Variable, settings: ReadSettings) -> Times:
     times = times_of(store, variable, settings)
     count = variable.shape[variable.dims.index(times.dim)] if times.dim in variable.dims else 1
     if not times.stamps and count == 1 and store.path:
-        stamp = (
-            Stamp(year_of(store.path, settings), 1)
-            if times.step == "year"
-            else stamp_in_name(store.path.name)
-        )
+        stamp = Stamp(year_of(store.path, settings), 1) if times.step == "year" else stamp_in_name(store.path.name)
         times = replace(times, stamps=[stamp] if stamp else [])
     if not times.stamps and count == 12 and settings.climatology:
         times = replace(times, stamps=[Stamp(0, month) for month in range(1, 13)])
@@ -127,18 +118,11 @@ def _conversion(found: _Found, step: Step, settings: ReadSettings) -> Conversion
     variable, is_area = found.field.variable, settings.fuel_load_kg_per_m2 is not None
     units = settings.units or variable.units or found.dialect.units
     to_kg = conversion(units, settings.quantity or found.dialect.quantity, is_area)
-    if to_kg.substance == "DM" and not (
-        settings.quantity or found.dialect.quantity or parse_units(units).substance
-    ):
-        words = [
-            *re.split(r"[\s_-]+", variable.short_name),
-            *re.findall(r"(?i)carbon", variable.text("long_name")),
-        ]
+    if to_kg.substance == "DM" and not (settings.quantity or found.dialect.quantity or parse_units(units).substance):
+        words = [*re.split(r"[\s_-]+", variable.short_name), *re.findall(r"(?i)carbon", variable.text("long_name"))]
         named = [each.name for word in words if (each := known_species(word))]
         if named and "DM" not in named and "dry" not in variable.text("long_name").lower():
-            raise InputError(
-                f"Its name suggests {named[0]}, not dry matter. Set input.quantity to say which it is."
-            )
+            raise InputError(f"Its name suggests {named[0]}, not dry matter. Set input.quantity to say which it is.")
     if (to_kg.per, step) == ("month", "day"):
         raise InputError(f"It has a field for each day, but units of {units!r}. Set input.units.")
     years = len({stamp.year for stamp in found.times.stamps})
@@ -167,9 +151,7 @@ def _add_pieces(result: Scan, found: _Found, step: Step, settings: ReadSettings)
         )
     preliminary = found.dialect.preliminary or bool(store.path and _PRELIMINARY.search(store.path.name))
     # One file may not repeat a category that another holds, whatever each calls it.
-    assigned = any(len(labels) > 1 for labels in settings.categories.values()) or found.dialect.category(
-        field.label
-    )
+    assigned = any(len(labels) > 1 for labels in settings.categories.values()) or found.dialect.category(field.label)
     label = field.label if assigned else field.category
     for index, stamp in enumerate(times.stamps):
         at = field.at | ({times.dim: index} if times.dim else {})
@@ -187,9 +169,7 @@ def _add_pieces(result: Scan, found: _Found, step: Step, settings: ReadSettings)
 def _area_scale(area: Map) -> float:
     units = parse_units(area.variable.units) if area.variable.units else None
     if units is None or not units.is_of(length=2):
-        raise InputError(
-            f"The cell areas ({area.variable.name}) have no units of area. Give them some, such as m2."
-        )
+        raise InputError(f"The cell areas ({area.variable.name}) have no units of area. Give them some, such as m2.")
     return units.factor
 
 
@@ -202,9 +182,7 @@ def _doubts(found: _Found, settings: ReadSettings) -> list[str]:
             "the end of each month, set input.time_stamps: end; if not, set it to inside."
         )
     if len(lat) > 2 and sorted(np.round([90 + lat[0], 90 - lat[-1]], 4)) == [0, round(lat[2] - lat[1], 4)]:
-        doubts.append(
-            f"The latitudes of {found.store.label} look like cell corners, but are taken as centres."
-        )
+        doubts.append(f"The latitudes of {found.store.label} look like cell corners, but are taken as centres.")
     return doubts
 
 

@@ -57,9 +57,7 @@ def checked_areas(areas: Array, cells: Array, values: Array, burned: Burned, sou
     """A file's own areas of the burning cells. They define its mass, but a sphere's should agree."""
     if not (areas > 0).all():
         where = burned.grid.place(cells[np.argmin(areas > 0)])
-        raise InputError(
-            f"{source}: the cell area is missing or 0 at {where}, where something burns. Correct it."
-        )
+        raise InputError(f"{source}: the cell area is missing or 0 at {where}, where something burns. Correct it.")
     sphere = burned.grid.cell_area(cells)
     differing = np.abs(areas / sphere - 1) > 1e-3
     if differing.any():

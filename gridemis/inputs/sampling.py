@@ -37,9 +37,7 @@ class Area:
             return np.isin(values, self.mask.codes(self.region.values))
         values = np.nan_to_num(values, nan=self.region.fallback or 0)
         if np.any((values < 0) | (values > 1)):
-            raise InputError(
-                f"{self.mask.label} has values outside 0 to 1. List those of the region under values."
-            )
+            raise InputError(f"{self.mask.label} has values outside 0 to 1. List those of the region under values.")
         return values
 
 
@@ -58,9 +56,7 @@ class Sampler:
         if field:
             field.check_grid(grid)
         return cls(
-            sampling,
-            field,
-            *(Area.open(each) if each else None for each in (sampling.region, sampling.outside)),
+            sampling, field, *(Area.open(each) if each else None for each in (sampling.region, sampling.outside))
         )
 
     @property
@@ -79,7 +75,5 @@ class Sampler:
         found = self.field.quantity_at(sampling.quantity, burned, fires.part(share > 0))
         values[share > 0] = sampling.intercept + sampling.slope * found
         if np.any(values > sampling.quantity.most):
-            raise InputError(
-                f"{self.field.label} gives an MCE above 1 in {burned.month}. Check it and ce_relation."
-            )
+            raise InputError(f"{self.field.label} gives an MCE above 1 in {burned.month}. Check it and ce_relation.")
         return np.asarray(1 - share + share * values)

@@ -15,20 +15,7 @@ ATHERTON = {
     "biofuel": _FUELWOOD,
     "charcoal_making": _FUELWOOD,
     "charcoal_burning": _FUELWOOD,
-    "agricultural_residue": [
-        0.018,
-        0.043,
-        0.12,
-        0.149,
-        0.1096,
-        0.098,
-        0.041,
-        0.043,
-        0.0546,
-        0.137,
-        0.119,
-        0.11,
-    ],
+    "agricultural_residue": [0.018, 0.043, 0.12, 0.149, 0.1096, 0.098, 0.041, 0.043, 0.0546, 0.137, 0.119, 0.11],
 }
 
 
@@ -42,6 +29,5 @@ def monthly_share(seasons: Sequence[str | dict[str, list[float]]], category: str
         if weights is not None and sum(weights) > 0:
             return weights[month.month - 1] / sum(weights)
     raise InputError(
-        f"No season is given for {category}. Add twelve weights for it, or uniform, to the list.",
-        ("input", "seasons"),
+        f"No season is given for {category}. Add twelve weights for it, or uniform, to the list.", ("input", "seasons")
     )

@@ -48,9 +48,7 @@ def open_series(settings: InputSettings) -> "Series":
     paths = input_files(settings)
     layouts = [next(layout for layout in _LAYOUTS if layout[0](path)) for path in paths]
     if odd := [path for path, layout in zip(paths, layouts, strict=True) if layout is not layouts[0]]:
-        raise InputError(
-            f"{paths[0]} and {odd[0]} are in different layouts. Give each a recipe.", ("input", "path")
-        )
+        raise InputError(f"{paths[0]} and {odd[0]} are in different layouts. Give each a recipe.", ("input", "path"))
     _, scan, keys = layouts[0]
     found = scan(paths, settings)
     for key in sorted(settings.model_fields_set - keys) if keys else ():
@@ -71,12 +69,8 @@ class Series:
     @classmethod
     def of(cls, scan: Scan, settings: ReadSettings, own: RecipePath | Store) -> "Series":
         if not scan.pieces:
-            raise InputError(
-                f"{own.label if isinstance(own, Store) else own} holds no month. Fetch it again."
-            )
-        categories = list(
-            dict.fromkeys(name for piece in scan.pieces for name in piece.categories if name != TOTAL)
-        )
+            raise InputError(f"{own.label if isinstance(own, Store) else own} holds no month. Fetch it again.")
+        categories = list(dict.fromkeys(name for piece in scan.pieces for name in piece.categories if name != TOTAL))
         classes = fuel = None
         if settings.classes:
             with under("input", "classes"):
@@ -85,11 +79,7 @@ class Series:
             scan.substances = dict.fromkeys(categories, scan.substances[UNSORTED])
         if settings.fuel_load_kg_per_m2 is not None:
             fuel = Fuel.open(settings, scan.grid, categories, classes)
-        for key in (
-            settings.model_fields_set & {"combustion_completeness", "above_ground_fraction"}
-            if not fuel
-            else ()
-        ):
+        for key in settings.model_fields_set & {"combustion_completeness", "above_ground_fraction"} if not fuel else ():
             raise InputError(
                 f"{key} needs fuel_load_kg_per_m2 and a burned area. Add that or remove it.", ("input", key)
             )
@@ -134,15 +124,11 @@ class Series:
         held, source = list(self.pieces), self.scan.pieces[0].source
         if self.is_climatology:
             if not (period.first and period.last):
-                raise InputError(
-                    f"{source} is a climatology. Give a period with both ends, such as 2015.", ("period",)
-                )
+                raise InputError(f"{source} is a climatology. Give a period with both ends, such as 2015.", ("period",))
             return self.checked(months_between(period.first, period.last))
         first, last = period.first or held[0], period.last or held[-1]
         while period.last is None and last > first and last in self.pieces and self._unfinished(last):
-            self.scan.warnings.append(
-                f"{last} is not complete in the input yet, and is left for a later run."
-            )
+            self.scan.warnings.append(f"{last} is not complete in the input yet, and is left for a later run.")
             last = last.plus(-1)
         return self.checked(months_between(first, last) or [first if period.first else last])
 
@@ -155,9 +141,7 @@ class Series:
                 ("period",),
             )
         expected = {
-            state: {
-                piece.label for month in months for piece in self._of(month) if piece.preliminary == state
-            }
+            state: {piece.label for month in months for piece in self._of(month) if piece.preliminary == state}
             for state in (False, True)
         }
         for month in months:
@@ -187,9 +171,7 @@ class Series:
 
     def reader(self, month: Month) -> MonthReader:
         pieces = tuple(self._of(month))
-        return MonthReader(
-            month, self.grid, pieces, self.settings, self.classes, self.fuel, self.scan.basis_regions
-        )
+        return MonthReader(month, self.grid, pieces, self.settings, self.classes, self.fuel, self.scan.basis_regions)
 
 
 def _regions(source: Map, grid: Grid, cells: Array) -> Array:
@@ -212,16 +194,10 @@ def _repeated(pieces: list[Piece], month: Month) -> str | None:
 
 
 def _lacking(pieces: list[Piece], month: Month, labels: set[str]) -> str | None:
-    days: list[int | None] = (
-        [None] if pieces[0].day is None else list(range(1, month.days(pieces[0].calendar) + 1))
-    )
+    days: list[int | None] = [None] if pieces[0].day is None else list(range(1, month.days(pieces[0].calendar) + 1))
     held = {(piece.label, piece.day) for piece in pieces}
     for label in sorted(labels):
         if missing := [day for day in days if (label, day) not in held]:
-            what = (
-                f"{label}, which other months have"
-                if len(missing) == len(days)
-                else f"the days {listing(missing)}"
-            )
+            what = f"{label}, which other months have" if len(missing) == len(days) else f"the days {listing(missing)}"
             return f"{pieces[0].source}: {month} lacks {what}. Fetch what is missing, or narrow the period."
     return None

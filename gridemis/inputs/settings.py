@@ -16,6 +16,7 @@ from gridemis.core.settings import (
     Many,
     Named,
     Number,
+    OnDemand,
     PathIn,
     PeriodIn,
     Settings,
@@ -29,11 +30,10 @@ LAND_COVER_NAME = "modis-2019"
 
 # A number, a grid, or one of those for each class or category.
 Fuel = Annotated[
-    Annotated[Number, Tag("~value")]
-    | Annotated[GridFile, Tag("~grid")]
-    | Annotated[Named[Value], Tag("~mapping")],
+    Annotated[Number, Tag("~value")] | Annotated[GridFile, Tag("~grid")] | Annotated[Named[Value], Tag("~mapping")],
     by_shape("a number, {path: ..., variable: ...}, or one of those for each class or category"),
 ]
+_Fuel = Annotated[Fuel, OnDemand(Fuel)]
 _Season = Annotated[
     Annotated[Annotated[Literal["atherton", "uniform"], LowerCase], Tag("~value")]
     | Annotated[ByCategory[Annotated[list[Amount], Field(min_length=12, max_length=12)]], Tag("~mapping")],
@@ -55,9 +55,7 @@ class Classes(GridFile):
 
     path: PathIn | None = Field(None, description="By default the first input file")  # type: ignore[assignment]
     categories: ByCategory[Many[Text]] = Field(description="category: its class numbers or flag_meanings")
-    otherwise: Category | None = Field(
-        None, description="For all other cells, which are else left unassigned"
-    )
+    otherwise: Category | None = Field(None, description="For all other cells, which are else left unassigned")
 
 
 def _bundled_classes(classes: Any) -> Any:
@@ -77,19 +75,17 @@ def _bundled_classes(classes: Any) -> Any:
 class ReadSettings(Settings):
     """How to read an input. Every key is for what the input does not say itself."""
 
-    categories: ByCategory[Many[Text]] = Field(
-        {}, description="category: its variables, or labels on an axis"
-    )
+    categories: ByCategory[Many[Text]] = Field({}, description="category: its variables, or labels on an axis")
     variable: Many[Text] | None = Field(None, description="Read only these variables")
     ignore: Many[Text] | None = Field(None, description="Variables or labels to pass over")
     units: Text | None = Field(None, description="Replaces the units in the file")
     quantity: Text | None = Field(None, description="What the mass is of: dry_matter, carbon or a species")
-    classes: Annotated[Classes, BeforeValidator(_bundled_classes), AlsoText] | None = Field(
+    classes: Annotated[Classes, OnDemand(Classes), BeforeValidator(_bundled_classes), AlsoText] | None = Field(
         None, description="modis-2019, or a map of your own"
     )
-    fuel_load_kg_per_m2: Fuel | None = Field(None, description="Makes the input a burned area")
-    combustion_completeness: Fuel | None = Field(None, description="The share of the fuel that burns")
-    above_ground_fraction: Fuel = Field(1.0, description="The share of the fuel load that is above ground")
+    fuel_load_kg_per_m2: _Fuel | None = Field(None, description="Makes the input a burned area")
+    combustion_completeness: _Fuel | None = Field(None, description="The share of the fuel that burns")
+    above_ground_fraction: _Fuel = Field(1.0, description="The share of the fuel load that is above ground")
     start: PeriodIn | None = Field(None, description="The first month or year, where the file has no dates")
     calendar: Annotated[Text, LowerCase] | None = Field(None, description="Replaces the calendar in the file")
     time_step: Annotated[Literal["day", "month", "year"], LowerCase] | None = None
@@ -97,13 +93,9 @@ class ReadSettings(Settings):
         None, description="end: a stamp of 1 February 00:00 stands for January"
     )
     climatology: bool = Field(False, description="Use the file's twelve months for every year of the period")
-    seasons: Many[_Season] | None = Field(
-        None, description="Spreads annual totals; the first that has a category wins"
-    )
-    axes: Axes = Field(default_factory=Axes)
-    basis_regions: GridFile | None = Field(
-        None, description="GFED's region numbers, where the input has none"
-    )
+    seasons: Many[_Season] | None = Field(None, description="Spreads annual totals; the first that has a category wins")
+    axes: Axes = Field({}, validate_default=True)  # type: ignore[assignment]
+    basis_regions: GridFile | None = Field(None, description="GFED's region numbers, where the input has none")
 
 
 class InputSettings(ReadSettings):

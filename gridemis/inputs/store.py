@@ -64,9 +64,7 @@ class Variable:
             raw = raw.view(raw.dtype.str.replace("i", "u"))
         values = raw if raw.dtype.kind == "f" else raw.astype(np.float64)
         if packed:
-            scale, offset = (
-                np.ravel(self.attrs.get(*each))[0] for each in (("scale_factor", 1), ("add_offset", 0))
-            )
+            scale, offset = (np.ravel(self.attrs.get(*each))[0] for each in (("scale_factor", 1), ("add_offset", 0)))
             values = values * np.float64(scale) + np.float64(offset)
         if step := float(np.ravel(self.attrs.get("packing_step", 0))[0]):
             # Zero was rounded to the nearest step, and would unpack to a small constant all over the globe.
@@ -85,9 +83,7 @@ class Store:
         if name.lstrip("/") in self.variables:
             return self.variables[name.lstrip("/")]
         wanted = name.lower()
-        return next(
-            (v for v in self.variables.values() if wanted in (v.name.lower(), v.short_name.lower())), None
-        )
+        return next((v for v in self.variables.values() if wanted in (v.name.lower(), v.short_name.lower())), None)
 
     def need(self, name: str) -> Variable:
         if (found := self.find(name)) is None:
@@ -103,9 +99,7 @@ def reading(path: Path) -> Iterator[None]:
     except InputError:
         raise
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
-        raise InputError(
-            f"{path} cannot be opened: {error.strerror}. Check the path and its permissions."
-        ) from None
+        raise InputError(f"{path} cannot be opened: {error.strerror}. Check the path and its permissions.") from None
     except READ_ERRORS as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(
@@ -177,14 +171,10 @@ def dataset_store(dataset: Any) -> Store:
     variables = {}
     for name, each in dataset.variables.items():
         stored = np.dtype(each.encoding.get("dtype", each.dtype)).kind
-        attrs = {
-            key: each.encoding[key] for key in ("bounds", "climatology", "calendar") if key in each.encoding
-        }
+        attrs = {key: each.encoding[key] for key in ("bounds", "climatology", "calendar") if key in each.encoding}
         attrs = _attributes(attrs | each.attrs, each.encoding | each.attrs, stored)
         kind = "U" if each.dtype.kind == "T" else each.dtype.kind
-        variables[str(name)] = Variable(
-            str(name), tuple(map(str, each.dims)), each.shape, kind, attrs, _Slices(each)
-        )
+        variables[str(name)] = Variable(str(name), tuple(map(str, each.dims)), each.shape, kind, attrs, _Slices(each))
     return Store("The dataset", None, variables)
 
 

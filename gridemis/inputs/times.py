@@ -77,11 +77,7 @@ def _axis(store: Store, field: Variable) -> Variable | None:
 
 
 def _holds_dates(variable: Variable) -> bool:
-    return (
-        variable.kind == "O"
-        and len(variable.dims) < 2
-        and all(hasattr(x, "year") for x in variable.whole().flat)
-    )
+    return variable.kind == "O" and len(variable.dims) < 2 and all(hasattr(x, "year") for x in variable.whole().flat)
 
 
 def _calendar(name: str) -> str:
@@ -116,17 +112,14 @@ def _decoded(store: Store, axis: Variable, times: Times, settings: ReadSettings)
         ends = bounds.whole() if bounds.dims[0] == times.dim or times.dim is None else bounds.whole().T
         starts, stops = (_dates(ends[:, end], axis.units, times.calendar) for end in (0, 1))
         lengths = {
-            _length((stop - start) / datetime.timedelta(days=1))
-            for start, stop in zip(starts, stops, strict=True)
+            _length((stop - start) / datetime.timedelta(days=1)) for start, stop in zip(starts, stops, strict=True)
         }
         if lengths and None not in lengths:
             if len(lengths) > 1 or "other" in lengths:
                 raise InputError("Its time bounds are not days, months or years. Sum it to one of those.")
             middles = [start + (stop - start) / 2 for start, stop in zip(starts, stops, strict=True)]
             if "month" in lengths and any(not 13 <= middle.day <= 18 for middle in middles):
-                raise InputError(
-                    "Its time bounds do not follow the calendar's months. Correct or remove them."
-                )
+                raise InputError("Its time bounds do not follow the calendar's months. Correct or remove them.")
             return replace(times, stamps=list(map(_stamp, middles)), step=lengths.pop())  # type: ignore[arg-type]
     dates = _dates(values, axis.units, times.calendar)
     if settings.time_stamps == "end":
@@ -136,9 +129,7 @@ def _decoded(store: Store, axis: Variable, times: Times, settings: ReadSettings)
 
 def _length(days: float) -> str | None:
     spans = {"day": (0.95, 1.05), "month": (26.9, 31.1), "year": (358, 366.1)}
-    return (
-        next((name for name, (low, high) in spans.items() if low <= days <= high), "other") if days else None
-    )
+    return next((name for name, (low, high) in spans.items() if low <= days <= high), "other") if days else None
 
 
 def _stamp(date: Any) -> Stamp:
@@ -171,18 +162,13 @@ def _dates(values: Array, units: str, calendar: str) -> list[Any]:
 def _numbered(axis: Variable, values: Array, times: Times) -> Times:
     """Plain numbers: months 1 to 12, years, YYYYMM or YYYYMMDD."""
     numbers = [int(value) for value in values]
-    if (
-        numbers == list(range(1, 13))
-        and "month" in (axis.short_name + axis.units + axis.text("long_name")).lower()
-    ):
+    if numbers == list(range(1, 13)) and "month" in (axis.short_name + axis.units + axis.text("long_name")).lower():
         return replace(times, stamps=[Stamp(EVERY_YEAR, month) for month in numbers], step="month")
     if "year" in (axis.short_name + axis.units).lower() and all(
         999 < value < 3000 and value % 1 == 0 for value in values
     ):
         return replace(times, stamps=[Stamp(year, 1) for year in numbers], step="year")
-    dates = [
-        re.fullmatch(r"([12]\d{3})(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?", str(number)) for number in numbers
-    ]
+    dates = [re.fullmatch(r"([12]\d{3})(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?", str(number)) for number in numbers]
     stamps = [Stamp(int(date[1]), int(date[2]), int(date[3] or 1)) for date in dates if date]
     return replace(times, stamps=stamps if len(stamps) == len(numbers) else [])
 
@@ -198,7 +184,5 @@ def spacing(stamps: Sequence[Stamp]) -> Step:
     distinct = set(stamps)
     days, months = {stamp[:3] for stamp in distinct}, {stamp[:2] for stamp in distinct}
     if len(distinct) > 1.5 * len(days):
-        raise InputError(
-            "Its time steps are shorter than a day. Sum it to days, as with cdo daymean for a flux."
-        )
+        raise InputError("Its time steps are shorter than a day. Sum it to days, as with cdo daymean for a flux.")
     return "day" if len(days) > 1.5 * len(months) else "month"

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from gridemis.core.grid import Grid
 from gridemis.core.names import identifier
 from gridemis.core.periods import SECONDS_PER_DAY, Month
 from gridemis.core.species import AVOGADRO, Species
-from gridemis.outputs.cf import MARK, CfFormat, Record, Variable, Written
+from gridemis.outputs.cf import MARK, CfFormat, Coordinate, Record, Variable, Written
 
 _LONGEST_SPECIES, _LONGEST_ENTRY = 16, 256
 
@@ -26,9 +25,7 @@ class CamFormat(CfFormat):
     ) -> list[str]:
         why = "CAM interpolates in space without keeping mass, so the files must be on the model's grid"
         if not grid_is_given:
-            raise InputError(
-                f"{why}. Set grid to cam-0.9x1.25, cam-1.9x2.5 or {{path: ...}}.", ("output", "format")
-            )
+            raise InputError(f"{why}. Set grid to cam-0.9x1.25, cam-1.9x2.5 or {{path: ...}}.", ("output", "format"))
         self.config_files([Written(each, list(months)) for each in emissions])
         return [] if grid.name.startswith("cam") else [f"{why}. Check that it is {grid}."]
 
@@ -46,11 +43,7 @@ class CamFormat(CfFormat):
 
     def variables(self, emission: Emission) -> list[Variable]:
         """CAM adds every field in a file, so parts stand in place of their total."""
-        return (
-            self.by_category(emission, in_total=True)
-            if self.settings.by_category
-            else super().variables(emission)
-        )
+        return self.by_category(emission, in_total=True) if self.settings.by_category else super().variables(emission)
 
     def records(self, month: Month, is_last: bool) -> list[Record]:
         """CAM interpolates linearly in time, which would move mass between months.
@@ -59,13 +52,11 @@ class CamFormat(CfFormat):
         """
         plain = super().records(month, is_last)
         pairs = [
-            each
-            for step, start, end in plain
-            for each in (Record(step, start, end - 1), Record(step, end - 1, end))
+            each for step, start, end in plain for each in (Record(step, start, end - 1), Record(step, end - 1, end))
         ]
         return pairs + [plain[-1]._replace(start=plain[-1].end)] * is_last
 
-    def add_coordinates(self, file: Any, grid: Grid, records: Mapping[Month, list[Record]]) -> None:
+    def coordinates(self, grid: Grid, records: Mapping[Month, list[Record]]) -> list[Coordinate]:
         dates, seconds = [], []
         for month, entries in records.items():
             for entry in entries:
@@ -73,13 +64,10 @@ class CamFormat(CfFormat):
                 months, day = divmod(day, month.days(self.settings.calendar))
                 dates.append(month.plus(months).year * 10000 + month.plus(months).month * 100 + day + 1)
                 seconds.append(second)
-        for name, words, values in (
-            ("date", "date as YYYYMMDD", dates),
-            ("datesec", "seconds into the date", seconds),
-        ):
-            variable = file.createVariable(name, "i4", ("time",), fill_value=False)
-            variable.long_name = words
-            variable[:] = np.array(values)
+        return [
+            Coordinate("date", ("time",), np.array(dates, "i4"), {"long_name": "date as YYYYMMDD"}),
+            Coordinate("datesec", ("time",), np.array(seconds, "i4"), {"long_name": "seconds into the date"}),
+        ]
 
     def config_files(self, written: Sequence[Written]) -> dict[str, str]:
         """CAM takes one file for each species, so there is a namelist for each period that a file covers."""
@@ -88,11 +76,7 @@ class CamFormat(CfFormat):
         for emission, months in written:
             for month in months:
                 entry = f"{identifier(emission.species.name)} -> {folder}/{self.file_name(emission.species, month)}"
-                if (
-                    len(entry) > _LONGEST_ENTRY
-                    or not entry.isprintable()
-                    or any(sign in folder for sign in "'\"$*!")
-                ):
+                if len(entry) > _LONGEST_ENTRY or not entry.isprintable() or any(sign in folder for sign in "'\"$*!"):
                     raise InputError(
                         f"CAM cannot take the path {folder!r}: an entry must be at most {_LONGEST_ENTRY} characters, "
                         "without quotes, $, * or !. Link to the directory and set output.model_path to the link.",

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from gridemis.core.arrays import Array
 from gridemis.core.categories import OPEN_FIRES
 from gridemis.core.factor import Emission
 from gridemis.core.grid import Grid
@@ -25,6 +26,13 @@ class Variable:
     weights: Mapping[str, float] | None = None  # by category; None for all of each
     in_total: bool = True  # False for a part that stands beside its total
     layer: str = ""  # where it enters the model, in the format's own words
+
+
+class Coordinate(NamedTuple):
+    name: str
+    dims: tuple[str, ...]
+    values: Array
+    attributes: dict[str, str]
 
 
 class Record(NamedTuple):
@@ -90,8 +98,7 @@ class CfFormat:
     def attributes(self, emission: Emission, part: str = "") -> dict[str, str]:
         species = emission.species
         return {
-            "long_name": f"emission of {species.long_name} from biomass burning"
-            + (f": {part}" if part else ""),
+            "long_name": f"emission of {species.long_name} from biomass burning" + (f": {part}" if part else ""),
             "units": self.units(species)[0],
             "mass_basis": species.mass_basis,
             "cell_methods": "time: mean area: mean",
@@ -103,8 +110,9 @@ class CfFormat:
         length = days * SECONDS_PER_DAY // steps
         return [Record(step, step * length, (step + 1) * length) for step in range(steps)]
 
-    def add_coordinates(self, file: Any, grid: Grid, records: Mapping[Month, list[Record]]) -> None:
-        """Whatever else the model needs in the open netCDF4 file."""
+    def coordinates(self, grid: Grid, records: Mapping[Month, list[Record]]) -> list[Coordinate]:
+        """Those that the model needs besides time, lat and lon."""
+        return []
 
     def config_files(self, written: Sequence[Written]) -> dict[str, str]:
         """Text files by name. Each starts with a comment that holds `MARK`."""
@@ -122,10 +130,7 @@ def standard_name(emission: Emission) -> str | None:
     if not emission.species.cf:
         return None
     from_fires = emission.species.cf in _HAVE_FIRE_NAMES and emission.factors.keys() <= OPEN_FIRES
-    return (
-        f"tendency_of_atmosphere_mass_content_of_{emission.species.cf}_due_to_emission"
-        + "_from_fires" * from_fires
-    )
+    return f"tendency_of_atmosphere_mass_content_of_{emission.species.cf}_due_to_emission" + "_from_fires" * from_fires
 
 
 def factor_lines(emission: Emission) -> str:

@@ -54,9 +54,7 @@ def locked(directory: Path) -> Iterator[None]:
     try:
         lock.acquire()
     except filelock.Timeout:
-        raise BusyError(
-            f"Another gridemis run is at work in {directory}. Try again when it has finished."
-        ) from None
+        raise BusyError(f"Another gridemis run is at work in {directory}. Try again when it has finished.") from None
     try:
         clear_staging(directory)
         yield
@@ -85,9 +83,7 @@ def check_ours(directory: Path, name: str, record: Manifest) -> None:
             marked = is_marked(path) if name.endswith(".nc") else MARK.encode() in file.read(200) or None
         if marked or (marked is None and name in record.checksums):
             return
-    raise InputError(
-        f"{path} was not written by gridemis, and is in the way. Move it, or choose another directory."
-    )
+    raise InputError(f"{path} was not written by gridemis, and is in the way. Move it, or choose another directory.")
 
 
 def stage_text(directory: Path, name: str, text: str) -> Staged:
@@ -126,16 +122,10 @@ def _holds(path: Path, text: str) -> bool:
 
 def forget_unused(directory: Path, record: Manifest) -> list[Path]:
     """Drop the factors and ledger pages that no file needs. The pages may be deleted once the manifest is saved."""
-    used = {
-        f"{ledger.FOLDER}/{month.ledger}"
-        for entry in record.files.values()
-        for month in entry.months.values()
-    }
+    used = {f"{ledger.FOLDER}/{month.ledger}" for entry in record.files.values() for month in entry.months.values()}
     record.factors = {entry.factors: record.factors[entry.factors] for entry in record.files.values()}
     record.checksums = {
-        name: each
-        for name, each in record.checksums.items()
-        if name in used or not name.startswith(ledger.FOLDER)
+        name: each for name, each in record.checksums.items() if name in used or not name.startswith(ledger.FOLDER)
     }
     pages = (directory / ledger.FOLDER).glob(ledger.PAGE_PATTERN)
     return [path for path in pages if f"{ledger.FOLDER}/{path.name}" not in used]

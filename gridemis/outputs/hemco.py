@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from gridemis.core.categories import STANDARD, lineage
 from gridemis.core.errors import InputError, suggestion, under
@@ -13,7 +12,7 @@ from gridemis.core.names import identifier, name_key
 from gridemis.core.periods import Month
 from gridemis.core.settings import check_categories
 from gridemis.core.species import Species
-from gridemis.outputs.cf import MARK, CfFormat, Record, Variable, Written
+from gridemis.outputs.cf import MARK, CfFormat, Coordinate, Record, Variable, Written
 from gridemis.outputs.settings import InjectionLayer
 
 _LONGEST_LINE, _LONGEST_SPECIES = 255, 31
@@ -37,18 +36,14 @@ class HemcoFormat(CfFormat):
                 "HEMCO misreads any calendar but the standard one. Remove this key.", ("output", "calendar")
             )
         if months[0].year <= 1900:
-            raise InputError(
-                "HEMCO reads dates up to 1900 a day late. Start the period in 1901 or later.", ("period",)
-            )
+            raise InputError("HEMCO reads dates up to 1900 a day late. Start the period in 1901 or later.", ("period",))
         names = [each.species.name for each in emissions]
         for index, rule in enumerate(self.settings.injection or ()):
             with under("output", "injection", index):
                 check_categories(rule.categories, {*STANDARD, *emissions[0].factors}, "categories")
                 for name in rule.species or ():
                     if name_key(name) not in map(name_key, names):
-                        raise InputError(
-                            f"The run writes no species {name!r}. {suggestion(name, names)}", ("species",)
-                        )
+                        raise InputError(f"The run writes no species {name!r}. {suggestion(name, names)}", ("species",))
                 for layer in rule.layers:
                     _vertical(layer)
         self.config_files([Written(each, list(months)) for each in emissions])
@@ -64,18 +59,13 @@ class HemcoFormat(CfFormat):
     def variables(self, emission: Emission) -> list[Variable]:
         """Each injection layer is a variable of its own, as a config line cannot take a share of one."""
         variables, rules = super().variables(emission), self.settings.injection or ()
-        rules = [
-            rule for rule in rules if not rule.species or emission.species.key in map(name_key, rule.species)
-        ]
+        rules = [rule for rule in rules if not rule.species or emission.species.key in map(name_key, rule.species)]
         weights: dict[str, dict[str, float]] = {}
         for name in emission.factors:
             rule = next(
-                (each for each in rules if not each.categories or set(lineage(name)) & set(each.categories)),
-                None,
+                (each for each in rules if not each.categories or set(lineage(name)) & set(each.categories)), None
             )
-            for where, share in (
-                [(_vertical(layer), layer.share) for layer in rule.layers] if rule else [("xy", 1.0)]
-            ):
+            for where, share in [(_vertical(layer), layer.share) for layer in rule.layers] if rule else [("xy", 1.0)]:
                 shares = weights.setdefault(where, {})
                 shares[name] = shares.get(name, 0) + share
         total = variables[0]
@@ -86,13 +76,12 @@ class HemcoFormat(CfFormat):
             for where, shares in weights.items()
         ]
 
-    def add_coordinates(self, file: Any, grid: Grid, records: Mapping[Month, list[Record]]) -> None:
+    def coordinates(self, grid: Grid, records: Mapping[Month, list[Record]]) -> list[Coordinate]:
         """HEMCO ignores bounds. Without these it guesses the edges, wrongly where cells differ in size."""
-        for name, edges in (("lat", grid.lat_edges), ("lon", grid.lon_edges)):
-            file.createDimension(f"{name}_edge", len(edges))
-            variable = file.createVariable(f"{name}_edge", "f8", (f"{name}_edge",), fill_value=False)
-            variable.setncatts({"long_name": f"cell edges in {file[name].standard_name}", "units": "degree"})
-            variable[:] = edges
+        return [
+            Coordinate(name, (name,), edges, {"long_name": "edges of the cells", "units": "degree"})
+            for name, edges in (("lat_edge", grid.lat_edges), ("lon_edge", grid.lon_edges))
+        ]
 
     def config_files(self, written: Sequence[Written]) -> dict[str, str]:
         folder = (self.settings.model_path or str(self.settings.directory.path.resolve())).rstrip("/")
@@ -156,16 +145,13 @@ class HemcoFormat(CfFormat):
         return f"{name} kg/m2/s N Y F%y4-%m2-{refresh}:00:00 none none {variable.name} {path}\n"
 
     def advice(self) -> list[str]:
-        return [
-            f"In HEMCO_Config.rc, include {_FILES[0]}, and {_SWITCH_OFF}. See also {_FILES[1]} and {_FILES[2]}."
-        ]
+        return [f"In HEMCO_Config.rc, include {_FILES[0]}, and {_SWITCH_OFF}. See also {_FILES[1]} and {_FILES[2]}."]
 
 
 def _vertical(layer: InjectionLayer) -> str:
     """HEMCO's spelling of a layer, such as xyL=1:PBL."""
     ends = [
-        end.replace(" ", "").lower().replace("pbl", "PBL").replace("surface", "1")
-        for end in (layer.bottom, layer.top)
+        end.replace(" ", "").lower().replace("pbl", "PBL").replace("surface", "1") for end in (layer.bottom, layer.top)
     ]
     for end in ends:
         if not re.fullmatch(r"PBL|[1-9]\d?|\d{1,5}m", end):

@@ -60,10 +60,6 @@ def read_page(directory: Path, name: str) -> Burned:
     for number, category in enumerate(arrays["categories"].tolist()):
         steps = np.ascontiguousarray(arrays[f"{number}/steps"].T).view("<u4")[:, 0]
         prefix = f"{number}/sampled/"
-        sampled = {
-            key.removeprefix(prefix): values for key, values in arrays.items() if key.startswith(prefix)
-        }
-        fires[category] = Fires(
-            steps.cumsum(dtype=np.intp), arrays[f"{number}/mass"].astype(float), sampled=sampled
-        )
+        sampled = {key.removeprefix(prefix): values for key, values in arrays.items() if key.startswith(prefix)}
+        fires[category] = Fires(steps.cumsum(dtype=np.intp), arrays[f"{number}/mass"].astype(float), sampled=sampled)
     return Burned(month, Grid(*(arrays[key] for key in ("lat_edges", "lon_edges", "lat", "lon"))), fires)

@@ -74,9 +74,7 @@ class Manifest:
     factors: dict[str, dict[str, Any]] = field(default_factory=dict)
     surveys: dict[str, Survey] = field(default_factory=dict)  # by month
     inputs: dict[str, Checked] = field(default_factory=dict)  # by absolute path
-    about: dict[str, Any] = field(
-        default_factory=dict
-    )  # the last run's recipe, grids, uncertainty settings, ...
+    about: dict[str, Any] = field(default_factory=dict)  # the last run's recipe, grids, uncertainty settings, ...
 
     @classmethod
     def read(cls, directory: Path) -> "Manifest":
@@ -99,9 +97,7 @@ class Manifest:
         except NewerManifest:
             raise
         except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-            raise InputError(
-                f"{path} is damaged ({error}). Run the recipe again, which rebuilds it."
-            ) from None
+            raise InputError(f"{path} is damaged ({error}). Run the recipe again, which rebuilds it.") from None
 
     def dumps(self) -> str:
         data = {"format_version": FORMAT_VERSION, **vars(self)}

@@ -45,24 +45,18 @@ class OutputSettings(Settings):
     by_category: bool = Field(False, description="Also write a field for each category")
     calendar: Annotated[Literal["standard", "noleap"], LowerCase] = "standard"
     injection: Many[Injection] | None = Field(None, description="For format: hemco")
-    model_path: Text | None = Field(
-        None, description="The directory as the model will see it, for the config lines"
-    )
+    model_path: Text | None = Field(None, description="The directory as the model will see it, for the config lines")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         profile = self.diurnal_profile
-        if profile is not None and (
-            len(profile) not in (8, 24) or not sum(profile) or self.steps_per_day < 8
-        ):
+        if profile is not None and (len(profile) not in (8, 24) or not sum(profile) or self.steps_per_day < 8):
             raise InputError(
                 "diurnal_profile needs 8 or 24 weights, not all 0, and frequency: 3-hourly or hourly.",
                 ("diurnal_profile",),
             )
         if self.injection and self.format != "hemco":
-            raise InputError(
-                "injection works through HEMCO's config lines. Set format: hemco.", ("injection",)
-            )
+            raise InputError("injection works through HEMCO's config lines. Set format: hemco.", ("injection",))
         return self
 
     @property

@@ -20,7 +20,7 @@ from gridemis.core.grid import EARTH_RADIUS_M, Grid
 from gridemis.core.locks import HDF5
 from gridemis.core.periods import SECONDS_PER_DAY, Month
 from gridemis.core.version import __version__
-from gridemis.outputs.cf import CfFormat, Record, Variable
+from gridemis.outputs.cf import CfFormat, Coordinate, Record, Variable
 
 FILE_FORMAT_VERSION = 1
 VERSION_ATTRIBUTE = "gridemis_format_version"
@@ -49,55 +49,53 @@ class Header:
 
 
 def _write_header(path: Path, header: Header) -> int:
+    """Everything is defined before any value is written, as each return to defining flushes the file."""
     import netCDF4
 
+    fixed = {"Conventions": "CF-1.8", "source": f"gridemis {__version__}", "earth_radius_m": EARTH_RADIUS_M}
+    coordinates = _coordinates(header)
+    with netCDF4.Dataset(path, "w", clobber=False) as file:
+        _annotate(file, {**fixed, VERSION_ATTRIBUTE: np.int32(FILE_FORMAT_VERSION), **header.attributes})
+        for each in coordinates:
+            for dim, size in zip(each.dims, each.values.shape, strict=True):
+                if dim not in file.dimensions:
+                    file.createDimension(dim, None if dim == "time" else size)
+            chunk = each.values[:4096].shape if "time" in each.dims else None
+            defined = file.createVariable(each.name, each.values.dtype, each.dims, fill_value=False, chunksizes=chunk)
+            _annotate(defined, each.attributes)
+        for variable in header.variables:
+            defined = file.createVariable(
+                variable.name, "f4", ("time", "lat", "lon"), compression="zlib", complevel=1, shuffle=False,
+                chunksizes=header.chunk, fill_value=False,
+            )  # fmt: skip
+            _annotate(defined, variable.attributes)
+        file.set_auto_maskandscale(False)
+        for each in coordinates:
+            file.variables[each.name][:] = each.values
+    return len(coordinates[0].values)
+
+
+def _annotate(target: Any, attributes: Mapping[str, Any]) -> None:
+    """As bytes, text is NC_CHAR whatever it holds. HEMCO stops on NC_STRING."""
+    target.setncatts({name: v.encode(errors="replace") if isinstance(v, str) else v for name, v in attributes.items()})
+
+
+def _coordinates(header: Header) -> list[Coordinate]:
     grid, records, calendar = header.grid, header.records, header.format.settings.calendar
     starts = itertools.accumulate((month.days(calendar) * SECONDS_PER_DAY for month in records), initial=0)
-    hours = (
-        np.array(
-            [
-                (at + r.start, at + r.end)
-                for at, each in zip(starts, records.values(), strict=False)
-                for r in each
-            ]
-        )
-        / 3600
-    )
+    seconds = [(at + r.start, at + r.end) for at, each in zip(starts, records.values(), strict=False) for r in each]
+    hours = np.array(seconds) / 3600
     time = {"units": f"hours since {header.months[0]}-01 00:00:00", "calendar": calendar, "axis": "T"}
-    coordinates = [
+    coordinates = []
+    for name, long_name, centres, bounds, attributes in (
         ("time", "time", hours[:, 0], hours, time),
         ("lat", "latitude", grid.lat, _pairs(grid.lat_edges), {"units": "degrees_north", "axis": "Y"}),
         ("lon", "longitude", grid.lon, _pairs(grid.lon_edges), {"units": "degrees_east", "axis": "X"}),
-    ]
-    # The classic model keeps every attribute NC_CHAR, and HEMCO stops on NC_STRING.
-    with netCDF4.Dataset(path, "w", clobber=False, format="NETCDF4_CLASSIC") as file:
-        fixed = {
-            "Conventions": "CF-1.8",
-            "source": f"gridemis {__version__}",
-            "earth_radius_m": EARTH_RADIUS_M,
-        }
-        file.setncatts({**fixed, VERSION_ATTRIBUTE: np.int32(FILE_FORMAT_VERSION), **header.attributes})
-        for name, size in (("time", None), ("lat", grid.shape[0]), ("lon", grid.shape[1]), ("bnds", 2)):
-            file.createDimension(name, size)
-        for name, standard_name, centres, bounds, attributes in coordinates:
-            small = (min(len(centres), 512),) if name == "time" else None
-            centre = file.createVariable(name, "f8", (name,), fill_value=False, chunksizes=small)
-            centre.setncatts(
-                {"standard_name": standard_name, "long_name": standard_name, "bounds": f"{name}_bnds"}
-                | attributes
-            )
-            centre[:] = centres
-            small_pairs = small and (*small, 2)
-            file.createVariable(
-                f"{name}_bnds", "f8", (name, "bnds"), fill_value=False, chunksizes=small_pairs
-            )[:] = bounds
-        header.format.add_coordinates(file, grid, records)
-        for each in header.variables:
-            file.createVariable(
-                each.name, "f4", ("time", "lat", "lon"), compression="zlib", complevel=1, shuffle=False,
-                chunksizes=header.chunk, fill_value=False,
-            ).setncatts(each.attributes)  # fmt: skip
-    return len(hours)
+    ):
+        names = {"standard_name": long_name, "long_name": long_name, "bounds": f"{name}_bnds"}
+        coordinates.append(Coordinate(name, (name,), centres, names | attributes))
+        coordinates.append(Coordinate(f"{name}_bnds", (name, "bnds"), bounds, {}))
+    return coordinates + header.format.coordinates(grid, records)
 
 
 def _pairs(edges: Array) -> Array:
@@ -134,9 +132,7 @@ def write_file(path: Path, header: Header, fields: Iterable[tuple[str, range, Ar
         count = _write_header(path, header)
     for name, records, cells, flux in fields:
         chunks = _compressed(cells, flux, zeros, bands)
-        waiting += [
-            (name, (record, band * rows, 0), chunk) for record in records for band, chunk in enumerate(chunks)
-        ]
+        waiting += [(name, (record, band * rows, 0), chunk) for record in records for band, chunk in enumerate(chunks)]
         waiting_bytes += sum(map(len, chunks))
         if waiting_bytes > _BATCH_BYTES:
             _hand_over(path, count, waiting)
@@ -149,8 +145,9 @@ def _hand_over(path: Path, records: int, chunks: Sequence[tuple[str, tuple[int, 
         datasets = {name: file[name] for name in {name for name, _, _ in chunks}}
         for dataset in datasets.values():
             dataset.resize(records, axis=0)
+        writers = {name: dataset.id.write_direct_chunk for name, dataset in datasets.items()}
         for name, corner, data in chunks:
-            datasets[name].id.write_direct_chunk(corner, data)
+            writers[name](corner, data)
 
 
 def is_marked(path: Path) -> bool | None:

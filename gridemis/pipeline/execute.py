@@ -67,8 +67,7 @@ def _batches(work: Sequence[Target], threads: int) -> list[list[Target]]:
     years = sorted({target.months[0].year for target in work})
     size = max(threads // 12, 1)
     return [
-        [each for each in work if each.months[0].year in years[at : at + size]]
-        for at in range(0, len(years), size)
+        [each for each in work if each.months[0].year in years[at : at + size]] for at in range(0, len(years), size)
     ]
 
 
@@ -99,11 +98,7 @@ def _graph(plan: Plan, batch: Sequence[Target], months: Sequence[Month]) -> tupl
             "input_sha256": checksums[tuple(target.months)],
         }
         header = Header(
-            job.format,
-            job.regridder.written,
-            target.months,
-            job.format.variables(target.emission),
-            attributes,
+            job.format, job.regridder.written, target.months, job.format.variables(target.emission), attributes
         )
         keys.append((f"write-{token}", target.name))
         needs: list[Hashable] = [(f"prepare-{token}", str(month)) for month in target.months]
@@ -112,16 +107,12 @@ def _graph(plan: Plan, batch: Sequence[Target], months: Sequence[Month]) -> tupl
 
 
 def _inputs(plan: Plan, months: Sequence[Month]) -> list[Path]:
-    return [
-        *dict.fromkeys(path for month in months for path in plan.job.series.files(month)),
-        *plan.job.other_inputs,
-    ]
+    return [*dict.fromkeys(path for month in months for path in plan.job.series.files(month)), *plan.job.other_inputs]
 
 
 def _checksums(plan: Plan, months: Sequence[Month]) -> str:
     return "\n".join(
-        f"{plan.record.inputs[input_key(path)].sha256}  {path.name}"
-        for path in dict.fromkeys(_inputs(plan, months))
+        f"{plan.record.inputs[input_key(path)].sha256}  {path.name}" for path in dict.fromkeys(_inputs(plan, months))
     )
 
 
@@ -129,28 +120,18 @@ def _check_inputs_unchanged(plan: Plan, months: Sequence[Month]) -> None:
     for path in _inputs(plan, months):
         before = plan.record.inputs[input_key(path)]
         if not path.exists() or Checked.of(path, before).sha256 != before.sha256:
-            raise InputError(
-                f"{path} changed while it was being read. Run again when its download has finished."
-            )
+            raise InputError(f"{path} changed while it was being read. Run again when its download has finished.")
 
 
 def _entry(plan: Plan, target: Target, reports: Sequence[MonthReport], totals: Sequence[float]) -> FileEntry:
     output, species = plan.job.format, target.emission.species
     plan.record.factors[target.factors_digest] = target.factors
     months = {
-        str(report.month): MonthEntry(
-            target.content(plan.surveyed(report)), Path(report.page.name).name, total
-        )
+        str(report.month): MonthEntry(target.content(plan.surveyed(report)), Path(report.page.name).name, total)
         for report, total in zip(reports, totals, strict=True)
         if report.page
     }
     variables = [each.name for each in output.variables(target.emission) if each.in_total]
     return FileEntry(
-        species.name,
-        __version__,
-        plan.writing,
-        target.factors_digest,
-        months,
-        variables,
-        output.units(species)[1],
+        species.name, __version__, plan.writing, target.factors_digest, months, variables, output.units(species)[1]
     )

@@ -72,9 +72,9 @@ class Job:
         """Of the settings that shape what a month's files give."""
         samplers = {name: list(each) for name, each in self.loaders.samplers.items()}
         divisors = {name: each.to_json() for name, each in self.selection.divisors.items()}
-        return digest(self.recipe.input.model_dump(exclude={"path"}), samplers, divisors, self.loaders.detail)
+        return digest(self.recipe.input.plain("path"), samplers, divisors, self.loaders.detail)
 
     def writing_digest(self) -> str:
         """Of the settings that shape a file, given its dry matter and its factors."""
-        output = self.recipe.output.model_dump(exclude={"directory", "model_path"})
+        output = self.recipe.output.plain("directory", "model_path")
         return digest(output, self.regridder.window.fingerprint, self.regridder.written.fingerprint)

@@ -76,9 +76,7 @@ def compute_emissions(dataset: xr.Dataset, factors: Any, **keys: Any) -> xr.Data
     for emission in selection.emissions:
         variable = output.variables(emission)[0]
         gaps = [
-            name
-            for name in series.categories
-            if name not in emission.factors and request.missing_factors != "zero"
+            name for name in series.categories if name not in emission.factors and request.missing_factors != "zero"
         ]
         errors = {name: str(selection.no_factor(emission.species, name, None)) for name in gaps}
         name, graph = f"{variable.name}-{token}", dict[Any, Any](prepare)
@@ -94,11 +92,7 @@ def compute_emissions(dataset: xr.Dataset, factors: Any, **keys: Any) -> xr.Data
         )
     starts = np.array([str(month) for month in [*months, months[-1].plus(1)]], "datetime64[s]")
     result = xr.Dataset(variables, _coordinates(grid, starts), {"Conventions": "CF-1.8"})
-    result["time"].encoding = {
-        "units": f"hours since {months[0]}-01 00:00:00",
-        "dtype": "f8",
-        "calendar": "standard",
-    }
+    result["time"].encoding = {"units": f"hours since {months[0]}-01 00:00:00", "dtype": "f8", "calendar": "standard"}
     return result
 
 
@@ -107,9 +101,7 @@ def _warn(texts: list[str]) -> None:
         warnings.warn(text, EmissionWarning, stacklevel=3)
 
 
-def _prepare(
-    load: Loader, drivers: list[Driver], regridder: Regridder, curves: Any
-) -> tuple[list[str], Block]:
+def _prepare(load: Loader, drivers: list[Driver], regridder: Regridder, curves: Any) -> tuple[list[str], Block]:
     burned = load()
     note_curves(burned, curves)
     note_implausible(burned)

@@ -36,17 +36,13 @@ def emission_factors(source: FactorSource, species: Sequence[str] | None = None)
     return resolve(source, species)[0]
 
 
-def resolve(
-    source: FactorSource, species: Sequence[str] | None = None
-) -> tuple[list[ResolvedFactor], list[str]]:
+def resolve(source: FactorSource, species: Sequence[str] | None = None) -> tuple[list[ResolvedFactor], list[str]]:
     """The factors, and the warnings about them."""
     is_path = isinstance(source, str | os.PathLike)
     if is_path and (bundled := find_bundled(str(source))) and "to" in bundled.about:
         table, units = bundled_table(bundled.name), f"ratio to {bundled.about['to']} by {bundled.about['by']}"
         cells = [(table.species[key], column, cell) for (key, column), cell in table.cells.items()]
-        notes = [
-            f"{bundled.name}, {cell}" + f", r2 {cell.r2}" * (cell.r2 is not None) for _, _, cell in cells
-        ]
+        notes = [f"{bundled.name}, {cell}" + f", r2 {cell.r2}" * (cell.r2 is not None) for _, _, cell in cells]
         return [
             ResolvedFactor(s.name, c, m.value, units, s.mass_basis, False, n)
             for (s, c, m), n in zip(cells, notes, strict=True)
@@ -96,9 +92,7 @@ def side_by_side(resolved: Mapping[str, Sequence[ResolvedFactor]]) -> list[dict[
         values = [cell and ("by cell" if cell.value is None else cell.value) for cell in cells]
         first, last = values[0], values[-1]
         ratio = (
-            last / first
-            if isinstance(first, float) and isinstance(last, float) and first and len(kinds) == 1
-            else None
+            last / first if isinstance(first, float) and isinstance(last, float) and first and len(kinds) == 1 else None
         )
         rows.append(
             {

@@ -37,16 +37,13 @@ class Loader:
             # As float32, which is what the ledger keeps, so that its totals are the files' totals.
             sampled = {name: sampler(burned, fires).astype(np.float32) for name, sampler in samplers.items()}
             fires = replace(fires, sampled=fires.sampled | sampled)
-            burned.fires[category] = (
-                self._dry_matter(category, fires, burned) if category in self.divisors else fires
-            )
+            burned.fires[category] = self._dry_matter(category, fires, burned) if category in self.divisors else fires
         return burned
 
     def _dry_matter(self, category: str, fires: Fires, burned: Burned) -> Fires:
         divisor, unit = self.divisors[category], replace(fires, mass=np.ones(len(fires.cells)))
         factor = sum(
-            (value * driver.of(unit) for driver, value in divisor.coefficients(burned.month).items()),
-            unit.mass * 0,
+            (value * driver.of(unit) for driver, value in divisor.coefficients(burned.month).items()), unit.mass * 0
         )
         if not (factor > 0).all():
             name = divisor.species.name
@@ -75,10 +72,7 @@ class Loaders:
                     samplers.setdefault(category, {})[curve.argument] = opened[curve.argument]
         detail: Detail = "month" if not steps_per_day else "day" if steps_per_day == 1 else "hour"
         return cls(
-            series,
-            detail,
-            {name: dict(sorted(each.items())) for name, each in samplers.items()},
-            selection.divisors,
+            series, detail, {name: dict(sorted(each.items())) for name, each in samplers.items()}, selection.divisors
         )
 
     def __call__(self, month: Month) -> Loader:
@@ -105,17 +99,11 @@ def note_curves(burned: Burned, curves: Sequence[tuple[str, Curve]]) -> None:
     notes = {}
     for category, curve in curves:
         if curve.label and (fires := burned.fires.get(category)):
-            mce = (
-                fires.sampled[curve.argument]
-                if isinstance(curve.argument, str)
-                else np.full(1, curve.argument)
-            )
+            mce = fires.sampled[curve.argument] if isinstance(curve.argument, str) else np.full(1, curve.argument)
             negative = curve.intercept + curve.slope * mce.astype(float) < 0
             notes[category, f"{curve.label} is negative at this MCE, and is taken as 0"] = negative
             beyond = (mce < curve.low - 1e-7) | (mce > curve.high + 1e-7)
-            notes[
-                category, f"MCE is outside the {curve.low:.3f} to {curve.high:.3f} that its method rests on"
-            ] = beyond
+            notes[category, f"MCE is outside the {curve.low:.3f} to {curve.high:.3f} that its method rests on"] = beyond
     for (category, text), where in notes.items():
         if where.any():
             burned.note(text[0].upper() + text[1:], (burned.fires[category].mass * where).sum())
@@ -124,9 +112,7 @@ def note_curves(burned: Burned, curves: Sequence[tuple[str, Curve]]) -> None:
 def note_implausible(burned: Burned) -> None:
     """A slip in the units is a factor of 1000, or of the seconds in a month, or of a cell's area."""
     total = sum(burned.dry_matter.values()) / 1e9
-    peak = max(
-        (float((f.mass / burned.grid.cell_area(f.cells)).max()) for f in burned.fires.values()), default=0
-    )
+    peak = max((float((f.mass / burned.grid.cell_area(f.cells)).max()) for f in burned.fires.values()), default=0)
     if total > _MOST_TG or peak > _HEAVIEST_KG_PER_M2:
         limits = f"over {_MOST_TG} Tg, or {_HEAVIEST_KG_PER_M2} kg/m2 in a cell"
         burned.note(f"Implausibly much burns in a month ({limits}). Check the input's units", total * 1e9)

@@ -33,10 +33,7 @@ class Target:
         self.emission = self.emission.during(self.months)
         self.factors = self.emission.to_json()
         self.factors_digest = digest(self.factors)
-        self.fields = [
-            "",
-            *sorted({c.argument for _, c in self.emission.curves() if isinstance(c.argument, str)}),
-        ]
+        self.fields = ["", *sorted({c.argument for _, c in self.emission.curves() if isinstance(c.argument, str)})]
 
     def content(self, survey: Survey) -> str:
         """A digest of the month's dry matter and of the fields that this species uses, and no others."""
@@ -64,9 +61,7 @@ class Plan:
         if selection.has_gaps:
             self._survey(months)
             burned = [self.record.surveys[str(month)].dry_matter for month in months]
-            selection.settle_gaps(
-                {name: sum(each.get(name, 0) for each in burned) for name in job.series.categories}
-            )
+            selection.settle_gaps({name: sum(each.get(name, 0) for each in burned) for name in job.series.categories})
         self.targets = [
             Target(job.format.file_name(emission.species, each[0]), emission, each)
             for each in groups.values()
@@ -104,14 +99,10 @@ class Plan:
                         "input back, or run with --force to write the file without it."
                     )
                 held = [month for month in held if month not in lost]
-            groups[label] |= {
-                month for month in held if not self.force or month in (job.recipe.period or Period())
-            }
+            groups[label] |= {month for month in held if not self.force or month in (job.recipe.period or Period())}
         extra = {month for each in groups.values() for month in each} - set(job.months)
         if extra := {month for month in extra if month not in (job.recipe.period or Period())}:
-            self.warnings.append(
-                f"The files keep {describe(extra)}, outside the recipe's period. --force drops that."
-            )
+            self.warnings.append(f"The files keep {describe(extra)}, outside the recipe's period. --force drops that.")
         return {label: sorted(each) for label, each in groups.items()}
 
     def _check_inputs(self, months: list[Month]) -> None:
@@ -121,9 +112,7 @@ class Plan:
         others = job.other_inputs
         paths = list({path for month in months for path in job.series.files(month) + others})
         with ThreadPoolExecutor(local_threads()) as pool:
-            found = pool.map(
-                lambda path: Checked.of(path, None if self.force else known.get(input_key(path))), paths
-            )
+            found = pool.map(lambda path: Checked.of(path, None if self.force else known.get(input_key(path))), paths)
             known.update(zip(map(input_key, paths), list(found), strict=True))
         reading = job.reading_digest()
         for month in months:
@@ -133,22 +122,14 @@ class Plan:
     def _survey(self, months: Iterable[Month]) -> None:
         """Read the months whose files have changed, to learn whether the months themselves have."""
         surveys = self.record.surveys
-        stale = [
-            m
-            for m in sorted(set(months))
-            if str(m) not in surveys or surveys[str(m)].source != self.sources[m]
-        ]
+        stale = [m for m in sorted(set(months)) if str(m) not in surveys or surveys[str(m)].source != self.sources[m]]
         if stale:
-            graph = {
-                ("survey", self.sources[m], str(m)): (SurveyMonth(self.job.loaders(m)), ()) for m in stale
-            }
+            graph = {("survey", self.sources[m], str(m)): (SurveyMonth(self.job.loaders(m)), ()) for m in stale}
             for report in self.scheduler().compute(graph, list(graph)):  # type: ignore[arg-type]
                 self.surveyed(report)
 
     def surveyed(self, report: MonthReport) -> Survey:
-        self.record.surveys[str(report.month)] = Survey(
-            self.sources[report.month], report.contents, report.dry_matter
-        )
+        self.record.surveys[str(report.month)] = Survey(self.sources[report.month], report.contents, report.dry_matter)
         return self.record.surveys[str(report.month)]
 
     def _plain_reason(self, target: Target) -> str:
@@ -162,13 +143,9 @@ class Plan:
             return f"it is {fault}"
         if new := set(target.months) - set(entry.month_list):
             return f"it lacks {describe(new)}"
-        if any(
-            self.record.fault(directory, f"{ledger.FOLDER}/{each.ledger}") for each in entry.months.values()
-        ):
+        if any(self.record.fault(directory, f"{ledger.FOLDER}/{each.ledger}") for each in entry.months.values()):
             return "its ledger is missing or damaged"
-        return self._outdated(entry, target) or (
-            "its months have changed" if entry.month_list != target.months else ""
-        )
+        return self._outdated(entry, target) or ("its months have changed" if entry.month_list != target.months else "")
 
     def _outdated(self, entry: FileEntry, target: Target) -> str:
         if entry.program != __version__:
@@ -179,9 +156,7 @@ class Plan:
 
     def _input_reason(self, target: Target) -> str:
         held = self.record.files[target.name].months
-        changed = [
-            m for m in target.months if held[str(m)].content != target.content(self.record.surveys[str(m)])
-        ]
+        changed = [m for m in target.months if held[str(m)].content != target.content(self.record.surveys[str(m)])]
         return f"the input for {describe(changed)} has changed" if changed else ""
 
     def _sort_other_files(self) -> None:
@@ -197,9 +172,7 @@ class Plan:
             same_series = emission is not None and name == job.format.file_name(emission.species, held[0])
             outdated = emission is None or self._outdated(entry, Target(name, emission, held))
             asked_for = any(month in period for month in held)
-            entry.retired = not same_series or (
-                not asked_for and (bool(outdated) or self.force or entry.retired)
-            )
+            entry.retired = not same_series or (not asked_for and (bool(outdated) or self.force or entry.retired))
             is_made = asked_for and not entry.retired and any(map(job.series.holds, held))
             if not is_made and not (job.directory / name).exists():
                 del self.record.files[name]

@@ -82,9 +82,7 @@ def _describe(plan: Plan) -> None:
     """What totals and reports need to know, besides the files."""
     job, record = plan.job, plan.record
     window, source = job.regridder.window, job.series.grid
-    current = {
-        input_key(path) for path in {p.path for p in job.series.scan.pieces if p.path} | set(job.other_inputs)
-    }
+    current = {input_key(path) for path in {p.path for p in job.series.scan.pieces if p.path} | set(job.other_inputs)}
     record.inputs = {path: each for path, each in sorted(record.inputs.items()) if path in current}
     record.about = {
         "program": f"gridemis {__version__}",
@@ -99,5 +97,5 @@ def _describe(plan: Plan) -> None:
             for grid in (source, window)
             if not grid.is_global
         ],
-        "uncertainty": job.recipe.uncertainty.model_dump(),
+        "uncertainty": job.recipe.uncertainty.plain(),
     }

@@ -9,9 +9,7 @@ from typing import Any
 
 from gridemis.core.errors import InputError, RunError
 
-Graph = Mapping[
-    Hashable, tuple[Callable[..., Any], Sequence[Hashable]]
-]  # a function, and the keys that it takes
+Graph = Mapping[Hashable, tuple[Callable[..., Any], Sequence[Hashable]]]  # a function, and the keys that it takes
 
 _MOST_THREADS = 16  # beyond this, the library's lock and the disk are the limit
 
@@ -21,9 +19,7 @@ class Scheduler:
     threads: int
     client: Any = None
 
-    def compute(
-        self, graph: Graph, keys: Sequence[Hashable], finished: Callable[[], None] = lambda: None
-    ) -> list[Any]:
+    def compute(self, graph: Graph, keys: Sequence[Hashable], finished: Callable[[], None] = lambda: None) -> list[Any]:
         """The results of `keys`, which alone come back to this process. `finished` is called for each."""
         if not keys:
             return []
@@ -59,9 +55,7 @@ class Scheduler:
                 finished()
             return list(self.client.gather(futures))
         except (distributed.KilledWorker, distributed.client.FutureCancelledError) as error:
-            raise RunError(
-                f"The cluster lost its workers or its scheduler ({error}). Run again to finish."
-            ) from None
+            raise RunError(f"The cluster lost its workers or its scheduler ({error}). Run again to finish.") from None
         finally:
             self.client.cancel(futures)
 
@@ -85,9 +79,7 @@ def schedulers(workers: int | None, address: str | None, client: Any) -> Iterato
             if not started:
                 own = client or (_connect(workers, address, stack) if workers or address else None)
                 started.append(
-                    Scheduler(max(sum(own.nthreads().values()), 1), own)
-                    if own
-                    else Scheduler(local_threads())
+                    Scheduler(max(sum(own.nthreads().values()), 1), own) if own else Scheduler(local_threads())
                 )
             return started[0]
 
@@ -105,9 +97,7 @@ def _connect(workers: int | None, address: str | None, stack: ExitStack) -> Any:
         try:
             return stack.enter_context(distributed.Client(address, timeout=30, set_as_default=False))
         except (OSError, ValueError) as error:
-            raise RunError(
-                f"The scheduler at {address} cannot be reached ({error}). Check its address."
-            ) from None
+            raise RunError(f"The scheduler at {address} cannot be reached ({error}). Check its address.") from None
     # Left to itself, the scheduler's HTTP server would listen on every interface.
     cluster = distributed.LocalCluster(
         n_workers=workers,

@@ -25,23 +25,17 @@ class Selection:
     factors: Factors
     categories: list[str]
     emissions: list[Emission] = field(default_factory=list)
-    divisors: dict[str, Emission] = field(
-        default_factory=dict
-    )  # by category, where the input is not dry matter
+    divisors: dict[str, Emission] = field(default_factory=dict)  # by category, where the input is not dry matter
     organics: dict[str, Emission] = field(default_factory=dict)  # what a mechanism takes and leaves out
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(
-        cls, settings: Calculation, categories: Sequence[str], substances: Mapping[str, str]
-    ) -> "Selection":
+    def of(cls, settings: Calculation, categories: Sequence[str], substances: Mapping[str, str]) -> "Selection":
         """With no categories, those that the layers name are taken."""
         factors = Factors.of(settings.factors, categories)
         chosen = cls(settings, factors, list(categories) or factors.categories or ["all"])
         used = (
-            chosen._from_mechanism(Mechanism.load(settings.mechanism))
-            if settings.mechanism
-            else chosen._from_tables()
+            chosen._from_mechanism(Mechanism.load(settings.mechanism)) if settings.mechanism else chosen._from_tables()
         )
         for category, name in substances.items():
             chosen._divide(category, species(name))
@@ -59,9 +53,7 @@ class Selection:
 
     def _from_tables(self) -> list[Species]:
         with under("species"):
-            wanted = [
-                self.factors.named(name) for name in self.settings.species or ()
-            ] or self.factors.offered()
+            wanted = [self.factors.named(name) for name in self.settings.species or ()] or self.factors.offered()
         for each in dict.fromkeys(wanted):
             found = {name: self.factors.get(each, name) for name in self.categories}
             self.emissions.append(Emission(each, {name: factor for name, factor in found.items() if factor}))
@@ -82,9 +74,7 @@ class Selection:
         taken, left_out, used, left_names = {}, {}, set(), set()
         for category in self.categories:
             lookup = self._lookup(category)
-            lumped = {
-                name: each for name in dict.fromkeys(usual + asked) if (each := mechanism.lump(name, lookup))
-            }
+            lumped = {name: each for name in dict.fromkeys(usual + asked) if (each := mechanism.lump(name, lookup))}
             mechanism.check_counted_once({name: each for name, each in lumped.items() if name in factors})
             for name in factors.keys() & lumped.keys():
                 factors[name][category] = lumped[name].factor
@@ -94,10 +84,7 @@ class Selection:
             left_names |= {each.name for each in left}
         self.emissions = [Emission(mechanism.species(name), found) for name, found in factors.items()]
         left_label = Species(listing(sorted(left_names), 8))
-        self.organics = {
-            "taken": Emission(Species("taken"), taken),
-            "left_out": Emission(left_label, left_out),
-        }
+        self.organics = {"taken": Emission(Species("taken"), taken), "left_out": Emission(left_label, left_out)}
         return list(used)
 
     def _divide(self, category: str, substance: Species) -> None:
@@ -137,20 +124,12 @@ class Selection:
             with under("scale", position):
                 check_categories(rule.categories, {*STANDARD, *self.categories}, "categories")
                 scales = tuple(rule.scales(self.categories, self.factors.samplings))
-                selected = (
-                    {self._index(name) for name in rule.species}
-                    if rule.species
-                    else range(len(self.emissions))
-                )
+                selected = {self._index(name) for name in rule.species} if rule.species else range(len(self.emissions))
             for index in selected:
                 if index is not None:
-                    self.emissions[index] = replace(
-                        self.emissions[index], scales=self.emissions[index].scales + scales
-                    )
+                    self.emissions[index] = replace(self.emissions[index], scales=self.emissions[index].scales + scales)
             if not rule.species:
-                self.organics = {
-                    key: replace(each, scales=each.scales + scales) for key, each in self.organics.items()
-                }
+                self.organics = {key: replace(each, scales=each.scales + scales) for key, each in self.organics.items()}
 
     @property
     def has_gaps(self) -> bool:
@@ -161,11 +140,7 @@ class Selection:
         kept, left_out, zeroed, total = [], {}, {}, sum(dry_matter.values())
         for emission in self.emissions:
             gaps = [name for name in self.categories if name not in emission.factors and dry_matter.get(name)]
-            if (
-                gaps
-                and self.settings.missing_factors == "zero"
-                and (emission.factors or self.settings.species)
-            ):
+            if gaps and self.settings.missing_factors == "zero" and (emission.factors or self.settings.species):
                 zeroed[emission.species.name] = gaps
             elif gaps and self.settings.species:
                 raise self.no_factor(emission.species, gaps[0], dry_matter[gaps[0]] / total)
@@ -183,9 +158,7 @@ class Selection:
         ):
             if found:
                 names = [each.name if isinstance(each, Species) else each for each in found]
-                where = (
-                    listing(dict.fromkeys(name for gaps in found.values() for name in gaps)) or "any category"
-                )
+                where = listing(dict.fromkeys(name for gaps in found.values() for name in gaps)) or "any category"
                 self.warnings.append(f"{text.format(where)}: {listing(names)}.")
         self.emissions = kept
 
@@ -207,9 +180,7 @@ class Selection:
     def keep(self, takes: Callable[[Species], bool], format_name: str) -> None:
         """Drop what an output format cannot hold, and refuse names that would share a file."""
         refused = [each.species.name for each in self.emissions if not takes(each.species)]
-        problem = (
-            f"format: {format_name} cannot hold {listing(refused)} (a particle number, or too long a name)"
-        )
+        problem = f"format: {format_name} cannot hold {listing(refused)} (a particle number, or too long a name)"
         self.emissions = [each for each in self.emissions if takes(each.species)]
         if refused and (self.settings.species or not self.emissions):
             raise InputError(f"{problem}. Remove it, or rename it with a mechanism.", ("species",))

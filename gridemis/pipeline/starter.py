@@ -35,12 +35,24 @@ _SUPPLIED: dict[str, tuple[dict[str, Any], str]] = {
     "fuel_load_kg_per_m2": (
         {
             # The medians of FINN 2.5's regional fuel loads, with crops as grass.
-            "fuel_load_kg_per_m2": {"savanna": 0.69, "agricultural_residue": 0.69, "tropical_forest": 25.9, "temperate_forest": 10.5, "boreal_forest": 11.5},
-            "combustion_completeness": {"savanna": 0.9, "agricultural_residue": 0.9, "tropical_forest": 0.3, "temperate_forest": 0.3, "boreal_forest": 0.3},
+            "fuel_load_kg_per_m2": {
+                "savanna": 0.69,
+                "agricultural_residue": 0.69,
+                "tropical_forest": 25.9,
+                "temperate_forest": 10.5,
+                "boreal_forest": 11.5,
+            },
+            "combustion_completeness": {
+                "savanna": 0.9,
+                "agricultural_residue": 0.9,
+                "tropical_forest": 0.3,
+                "temperate_forest": 0.3,
+                "boreal_forest": 0.3,
+            },
         },
         "The input is a burned area. The fuel loads and completeness are rough placeholders: replace them.",
     ),
-}  # fmt: skip
+}
 
 
 @dataclass(frozen=True)
@@ -52,17 +64,13 @@ class Start:
 
 def draft_recipe(paths: Sequence[str], folder: Path, given: Mapping[str, str], period: str | None) -> Start:
     """Look at the input, and try the recipe on all of it. `folder` is where the recipe is to be saved."""
-    written = [
-        os.path.relpath(path, folder.resolve()) if not Path(path).is_absolute() else path for path in paths
-    ]
+    written = [os.path.relpath(path, folder.resolve()) if not Path(path).is_absolute() else path for path in paths]
     section: dict[str, Any] = {"path": written[0] if len(written) == 1 else written, **given}
     remarks: list[str] = []
     series = _opened(section, paths, remarks)
     if series.is_climatology and period is None:
         period = _CLIMATOLOGY_YEAR
-        remarks.append(
-            f"The input is a climatology, so the period is set to {period}. Change it to your years."
-        )
+        remarks.append(f"The input is a climatology, so the period is set to {period}. Change it to your years.")
     keys = ({"period": period} if period else {}) | _factors(series, remarks)
     lines = [f"# {remark}" for remark in remarks] + ["input:", *_lines(section, "  "), *_lines(keys, "")]
     lines += [
@@ -107,9 +115,7 @@ def _opened(section: dict[str, Any], paths: Sequence[str], remarks: list[str]) -
         if key not in _SUPPLIED or key in section:
             if "input." not in str(error):
                 raise
-            raise InputError(
-                f"{error} With init, give such a key as an option: --set units='kg m-2 s-1'."
-            ) from None
+            raise InputError(f"{error} With init, give such a key as an option: --set units='kg m-2 s-1'.") from None
     keys, remark = _SUPPLIED[key]
     section |= keys
     remarks.append(remark)
@@ -131,9 +137,7 @@ def _factors(series: Series, remarks: list[str]) -> dict[str, Any]:
     keys: dict[str, Any] = {"factors": layers[0] if len(layers) == 1 else layers or own}
     lacking = [category for category in series.categories if ("CO", category) not in covered]
     keys["species"] = [
-        each
-        for each in _USUAL_SPECIES
-        if all((each, c) in covered for c in series.categories if c not in lacking)
+        each for each in _USUAL_SPECIES if all((each, c) in covered for c in series.categories if c not in lacking)
     ]
     if lacking:
         keys["missing_factors"] = "zero"
@@ -151,15 +155,11 @@ def _lines(keys: Mapping[str, Any], indent: str) -> list[str]:
 def lay_out_sample(folder: Path) -> Path:
     """Copy the sample, and give its recipe's path. A file that the user has changed is not replaced."""
     package = Path(__file__).parents[1]
-    source = next(
-        each / "sample_inputs" for each in (package, package.parent) if (each / "sample_inputs").is_dir()
-    )
+    source = next(each / "sample_inputs" for each in (package, package.parent) if (each / "sample_inputs").is_dir())
     files = [path for path in sorted(source.iterdir()) if path.is_file()]
     for path in files:
         if (folder / path.name).exists() and (folder / path.name).read_bytes() != path.read_bytes():
-            raise InputError(
-                f"{folder / path.name} exists, and differs from the sample's. Choose another directory."
-            )
+            raise InputError(f"{folder / path.name} exists, and differs from the sample's. Choose another directory.")
     folder.mkdir(parents=True, exist_ok=True)
     for path in files:
         if not (folder / path.name).exists():

@@ -29,13 +29,9 @@ class RunSummary:
     units: dict[str, str] = field(default_factory=dict)  # of the totals: Tg, or particles
     mass_basis: dict[str, str] = field(default_factory=dict)
     dry_matter_tg: dict[str, float] = field(default_factory=dict)  # by category, on the whole input grid
-    outside_window: dict[str, float] = field(
-        default_factory=dict
-    )  # by species, with DM, in the totals' units
+    outside_window: dict[str, float] = field(default_factory=dict)  # by species, with DM, in the totals' units
     burned_area_mha: dict[str, float] = field(default_factory=dict)  # by category, and "unassigned"
-    organic_gases_tg: dict[str, float] = field(
-        default_factory=dict
-    )  # "taken" and "left_out" by the mechanism
+    organic_gases_tg: dict[str, float] = field(default_factory=dict)  # "taken" and "left_out" by the mechanism
     flags: dict[str, str] = field(default_factory=dict)  # by month
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -60,9 +56,7 @@ def summed(parts: Iterable[Mapping[str, float]], unit: float = 1) -> dict[str, f
 
 
 def note_lines(notes: Iterable[Mapping[str, float]]) -> list[str]:
-    return [
-        f"{text}: {tg:.4g} Tg of dry matter." if tg else f"{text}." for text, tg in summed(notes, 1e9).items()
-    ]
+    return [f"{text}: {tg:.4g} Tg of dry matter." if tg else f"{text}." for text, tg in summed(notes, 1e9).items()]
 
 
 def summarise(plan: Plan, reports: Sequence[MonthReport], dry_run: bool) -> RunSummary:
@@ -79,15 +73,10 @@ def summarise(plan: Plan, reports: Sequence[MonthReport], dry_run: bool) -> RunS
         species = target.emission.species
         total = sum(each.total for month, each in record.files[target.name].months.items() if month in asked)
         summary.totals[species.name] = summary.totals.get(species.name, 0) + species.total(total)
-        summary.units[species.name], summary.mass_basis[species.name] = (
-            species.total_units,
-            species.mass_basis,
-        )
+        summary.units[species.name], summary.mass_basis[species.name] = (species.total_units, species.mass_basis)
     summary.dry_matter_tg = summed((record.surveys[month].dry_matter for month in sorted(asked)), 1e9)
     history = {Month.parse(month): sum(each.dry_matter.values()) for month, each in record.surveys.items()}
-    summary.flags = {
-        str(r.month): flag for r in reports if str(r.month) in asked and (flag := _flag(r.month, history))
-    }
+    summary.flags = {str(r.month): flag for r in reports if str(r.month) in asked and (flag := _flag(r.month, history))}
     _add_accounts(summary, plan, [report for report in reports if str(report.month) in asked])
     summary.notes += job.format.advice() if written else []
     return summary
@@ -99,9 +88,7 @@ def _flag(month: Month, history: Mapping[Month, float]) -> str | None:
     earlier = {each: mass for each, mass in history.items() if each < month and mass}
     same = [mass for each, mass in earlier.items() if each.month == month.month]
     record, far = (
-        (same, _FAR_FROM_SAME_MONTHS)
-        if len(same) >= _FEWEST_EARLIER
-        else (list(earlier.values()), _FAR_FROM_ANY_MONTH)
+        (same, _FAR_FROM_SAME_MONTHS) if len(same) >= _FEWEST_EARLIER else (list(earlier.values()), _FAR_FROM_ANY_MONTH)
     )
     if len(record) < _FEWEST_EARLIER or min(record) / far <= history[month] <= max(record) * far:
         return None

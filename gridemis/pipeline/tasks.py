@@ -39,9 +39,7 @@ class MonthReport:
 
     @classmethod
     def of(cls, burned: Burned) -> "MonthReport":
-        return cls(
-            burned.month, contents_of(burned), burned.dry_matter, burned.notes, burned.burned_area, {}, {}
-        )
+        return cls(burned.month, contents_of(burned), burned.dry_matter, burned.notes, burned.burned_area, {}, {})
 
 
 def amount(coefficients: Mapping[Driver, float], sums: Mapping[Driver, float]) -> float:
@@ -84,13 +82,9 @@ class PrepareMonth:
                 report.inside[driver] = float((values * share).sum())
                 report.outside[driver] = float((values * (1 - share)).sum())
             fires = replace(fires, daily=None, diurnal=None)
-            kept.fires[category] = (
-                fires.part(share > 0, fires.mass * share) if isinstance(share, np.ndarray) else fires
-            )
+            kept.fires[category] = fires.part(share > 0, fires.mass * share) if isinstance(share, np.ndarray) else fires
         path = staging_path(self.directory)
-        return replace(
-            report, page=Staged.seal(f"{ledger.FOLDER}/{ledger.write_page(kept, path)}", path)
-        ), block
+        return replace(report, page=Staged.seal(f"{ledger.FOLDER}/{ledger.write_page(kept, path)}", path)), block
 
 
 def report_of(prepared: tuple[MonthReport, Block]) -> MonthReport:

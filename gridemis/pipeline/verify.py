@@ -35,9 +35,7 @@ def verify(directory: str | os.PathLike[str]) -> list[str]:
             problems.append(f"{name} is missing.")
         except (OSError, RuntimeError, IndexError, AttributeError, ValueError) as error:
             problems.append(f"{name} cannot be read ({error}).")
-    return problems + [
-        f"{name} has a gap: {describe(gaps(held))}." for name, held in months.items() if gaps(held)
-    ]
+    return problems + [f"{name} has a gap: {describe(gaps(held))}." for name, held in months.items() if gaps(held)]
 
 
 def _problems(path: Path, entry: FileEntry) -> list[str]:
@@ -51,9 +49,7 @@ def _problems(path: Path, entry: FileEntry) -> list[str]:
         area, bounds = Grid.from_edges(*edges).cell_area(), file["time_bnds"][:]
         if np.any(bounds[1:, 0] != bounds[:-1, 1]) or np.any(bounds[:, 0] != file["time"][:]):
             return ["has a gap in its time axis"]
-        for record, start in enumerate(
-            cftime.num2date(bounds[:, 0], file["time"].units, file["time"].calendar)
-        ):
+        for record, start in enumerate(cftime.num2date(bounds[:, 0], file["time"].units, file["time"].calendar)):
             if hours := bounds[record, 1] - bounds[record, 0]:
                 for name in entry.variables:
                     flux = file[name][record]
