@@ -100,8 +100,8 @@ class Recipe(Calculation):
     """A gridemis recipe. Paths are relative to it."""
 
     input: Annotated[InputSettings, _section("path"), AlsoText]
-    output: Annotated[OutputSettings, _section("directory"), AlsoText] = Field({}, validate_default=True)  # type: ignore[assignment]
-    uncertainty: UncertaintySettings = Field({}, validate_default=True)  # type: ignore[assignment]
+    output: Annotated[OutputSettings, _section("directory"), AlsoText] = Field({}, validate_default=True)
+    uncertainty: UncertaintySettings = Field({}, validate_default=True)
 
 
 def document_of(source: RecipeSource) -> Document:

@@ -66,7 +66,7 @@ class Book:
             emission = self.manifest.emission(entry)
             if self.species.setdefault(entry.species, emission.species) != emission.species:
                 raise InputError(
-                    f"The files of {entry.species} in {self.directory} differ in mass basis. Run the whole period again."
+                    f"The files of {entry.species} in {self.directory} differ in mass basis. Run all months again."
                 )
             pages = zip(entry.month_list, entry.months.values(), strict=True)
             self.pages.setdefault(entry.species, {}).update({month: (emission, each.ledger) for month, each in pages})

@@ -57,9 +57,9 @@ def compare(
     usual = [found for name in _USUAL_SPECIES if (found := base.find(name))] + base.names
     shown = asked or list(dict.fromkeys(usual))[:_MOST_MAPS]
     only = asked[0] if len(asked) == 1 else None
-    found = [each for source in _listed(references) for each in load_references(base, source, named, only)]
+    loaded = [each for source in _listed(references) for each in load_references(base, source, named, only)]
     for number, (label, book) in enumerate(zip(labels, books, strict=True), 1):
-        pairs = pairs_of(book, found)
+        pairs = pairs_of(book, loaded)
         result.tables.setdefault("comparison", []).extend({"directory": label} | _pair_row(pair) for pair in pairs)
         for figure in _add(
             result, "comparison" + f"_of_directory_{number}" * (number > 1), figures.comparison_charts(pairs)

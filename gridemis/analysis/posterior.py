@@ -35,7 +35,7 @@ def read_posterior(
         months = [month for month in series.months(Period()) if month in book.pages[name]]
         if not months:
             raise InputError(
-                f"{path} holds {describe(series.pieces)}, and the outputs {describe(book.months(name))}. Run that period."
+                f"{path} holds {describe(series.pieces)}; the outputs {describe(book.months(name))}. Run that period."
             )
         grid = series.grid
         (south, north), (west, east) = grid.lat_edges[[0, -1]].tolist(), grid.lon_edges[[0, -1]].tolist()

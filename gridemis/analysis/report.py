@@ -30,7 +30,8 @@ h2 { margin-top: 1.8em; border-bottom: 1px solid #ccc; }
 img { max-width: 100%; width: 900px; display: block; margin: 1em 0; }
 .table { overflow-x: auto; }
 table { border-collapse: collapse; font-size: 13px; margin: 1em 0; }
-th, td { padding: 3px 9px; text-align: left; vertical-align: top; border-bottom: 1px solid #e4e4e4; overflow-wrap: break-word; max-width: 26em; }
+th, td { padding: 3px 9px; text-align: left; vertical-align: top; border-bottom: 1px solid #e4e4e4; }
+th, td { overflow-wrap: break-word; max-width: 26em; }
 td.number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }
 pre { background: #f5f5f5; padding: 0.8em; white-space: pre-wrap; overflow-wrap: anywhere; font-size: 12px; }
 summary { cursor: pointer; margin: 0.5em 0; }
@@ -49,10 +50,13 @@ def write_report(
                 figure.savefig(data := io.BytesIO(), format=kind, dpi=150 if kind == "png" else 250)
                 files[f"{name}.{kind}"] = data.getvalue()
     body = "\n".join(_sections(books, tables, {name: files[f"{name}.png"] for name in figures}))
-    page = (
-        f'<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n<meta name="gridemis-files" content="{" ".join(files)}">\n'
-        f'<meta name="viewport" content="width=device-width">\n<title>gridemis report</title>\n<style>{_STYLE}</style>\n{body}\n</html>\n'
-    )
+    head = [
+        '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">',
+        f'<meta name="gridemis-files" content="{" ".join(files)}">',
+        '<meta name="viewport" content="width=device-width">',
+        f"<title>gridemis report</title>\n<style>{_STYLE}</style>",
+    ]
+    page = "\n".join([*head, body, "</html>\n"])
     _save(folder, {_PAGE: page.encode(), **files})
     return folder / _PAGE
 
@@ -125,12 +129,14 @@ def _sections(books: Mapping[str, Book], tables: Mapping[str, Rows], images: Map
 
     label, base = next(iter(books.items()))
     yield f"<h1>Fire emissions in {escape(label)}</h1>"
-    yield f"<p>{len(base.names)} species, {describe(base.months())}. Each figure is beside this page as PNG and PDF, and each table as CSV.</p>"
+    yield f"<p>{len(base.names)} species, {describe(base.months())}."
+    yield "Each figure is beside this page as PNG and PDF, and each table as CSV.</p>"
     yield "<h2>Against reference totals</h2>"
     if tables["comparison"]:
         yield (
             "<p><b>Agrees</b>: the total is within the reference's range. <b>Intervals overlap</b>: it is not, but its "
-            "own 95% interval reaches the reference. <b>Disagrees</b>: not even that. Masses are on the outputs' basis.</p>"
+            "own 95% interval reaches the reference. <b>Disagrees</b>: not even that. "
+            "Masses are on the outputs' basis.</p>"
         )
         yield pictures("comparison") + _table([_comparison(row, len(books) > 1) for row in tables["comparison"]])
     else:

@@ -44,7 +44,8 @@ def assumptions(settings: UncertaintySettings) -> list[str]:
 
     return [
         f"Intervals hold the central 95% of {settings.draws:,} Monte Carlo draws (seed {settings.seed}).",
-        f"Dry matter has a standard deviation of {words(settings.dry_matter_percent, DEFAULT_DRY_MATTER_PERCENT, '%')}, "
+        f"Dry matter has a standard deviation of "
+        f"{words(settings.dry_matter_percent, DEFAULT_DRY_MATTER_PERCENT, '%')}, "
         f"and MCE one of {words(settings.mce, DEFAULT_MCE, '')}.",
         "A factor's standard deviation is lognormal, a range is uniform, and a single measurement is within a "
         "factor of 3 in 95% of draws.",

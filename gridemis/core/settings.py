@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar, overload
 
 from pydantic import (
     AfterValidator,
@@ -238,7 +238,11 @@ PerCategory = Annotated[
 ]
 
 
-def for_category(setting: T | dict[str, T], name: str) -> T | None:
+@overload
+def for_category(setting: Mapping[str, T], name: str) -> T | None: ...
+@overload
+def for_category(setting: Any, name: str) -> Any: ...
+def for_category(setting: Any, name: str) -> Any:
     """A setting's value for a category, where it is given for all of them or for each."""
     if not isinstance(setting, dict):
         return setting

@@ -33,7 +33,7 @@ class Timing:
         if self.diurnal_profile is not None:
             return local_time_shares(self.diurnal_profile, burned.grid.centres(fires.cells)[1], self.steps_per_day)
         shares = _normalised(fires.diurnal, 8, "diurnal", burned, fires)
-        return np.repeat(shares, self.steps_per_day // 8, axis=0) / (self.steps_per_day // 8)
+        return np.repeat(shares * 8 / self.steps_per_day, self.steps_per_day // 8, axis=0)
 
 
 def local_time_shares(profile: Sequence[float], lon: Array, steps: int) -> Array:
@@ -68,5 +68,4 @@ def _normalised(weights: Array | None, steps: int, kind: str, burned: Burned, fi
     if (empty := totals == 0).any():
         burned.note(f"Burning cells have {kind} shares that are all 0, and are spread evenly", fires.mass[empty].sum())
         weights[:, empty], totals[empty] = 1, steps
-    weights /= totals
-    return weights
+    return np.asarray(weights / totals)

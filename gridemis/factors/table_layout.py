@@ -118,10 +118,10 @@ def _matrix(sheet: Sheet, roles: list[str], transposed: bool) -> Iterator[Entry]
     units: dict[int, str] = {}
     for column, name in enumerate(sheet.header.cells):
         statistic, subject = _statistic(name)
-        cells = [row.cells[column] for row in sheet.rows if not is_blank(row.cells[column])]
+        filled = [row.cells[column] for row in sheet.rows if not is_blank(row.cells[column])]
         if column == label or (roles[column] and roles[column] not in STATISTICS):
             continue
-        if not recognised(name) and (column < label or not any(map(is_number, cells))):
+        if not recognised(name) and (column < label or not any(map(is_number, filled))):
             continue  # a row number or a column of remarks
         if not name:
             raise InputError(f"Column {column + 1} holds numbers but has no name. Name it.")

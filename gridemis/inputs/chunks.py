@@ -12,7 +12,7 @@ from isal import isal_zlib
 from gridemis.core.arrays import Array
 
 Index = tuple[int | slice, ...]  # a slice is always a whole axis
-READ_ERRORS = (OSError, RuntimeError, KeyError, ValueError, isal_zlib.error)
+READ_ERRORS: tuple[Any, ...] = (OSError, RuntimeError, KeyError, ValueError, isal_zlib.error)
 
 _DEFLATE, _SHUFFLE = h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE
 

@@ -9,7 +9,7 @@ import numpy as np
 from gridemis.core.arrays import Array
 from gridemis.core.errors import InputError
 from gridemis.core.grid import SAME_DEGREES, Grid, check_size
-from gridemis.inputs.settings import Axes
+from gridemis.inputs.settings import NO_AXES, Axes
 from gridemis.inputs.store import Store, Variable
 
 _SIGNS = {
@@ -59,8 +59,7 @@ class Horizontal:
         return self.rows[rows], self.columns[columns]
 
 
-def horizontal_of(store: Store, axes: Axes | None = None) -> Horizontal:
-    axes = axes or Axes.model_construct(latitude=None, longitude=None)
+def horizontal_of(store: Store, axes: Axes = NO_AXES) -> Horizontal:
     lat, lon = _coordinate(store, "latitude", axes.latitude), _coordinate(store, "longitude", axes.longitude)
     try:
         if len(lat.dims) == len(lon.dims) == 1 and lat.dims != lon.dims:

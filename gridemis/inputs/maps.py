@@ -15,7 +15,7 @@ from gridemis.core.periods import Month, describe
 from gridemis.core.settings import GridFile
 from gridemis.core.units import parse_units
 from gridemis.inputs.horizontal import Horizontal, horizontal_of
-from gridemis.inputs.settings import ReadSettings
+from gridemis.inputs.settings import NO_AXES, ReadSettings
 from gridemis.inputs.store import Store, Variable, open_store
 from gridemis.inputs.times import EVERY_YEAR, times_of
 
@@ -37,7 +37,7 @@ class Map:
             raise InputError(f"{store.label} holds the fields {listing(f.name for f in fields)}. Set variable to one.")
         variable = store.need(settings.variable) if settings.variable else fields[0]
         label = f"{variable.name} in {store.label}"
-        times = times_of(store, variable, ReadSettings(climatology=settings.climatology))
+        times = times_of(store, variable, ReadSettings.model_construct(axes=NO_AXES, climatology=settings.climatology))
         sizes = {dim: size for dim, size in zip(variable.dims, variable.shape, strict=True) if size != 1}
         others = [dim for dim in sizes if dim not in (*horizontal.dims, times.dim)]
         if not horizontal.holds(variable) or others:
@@ -77,6 +77,12 @@ class Map:
         found = cells if own.same_cells(grid) else own.locate(*grid.centres(cells))
         values = _field(self, tuple(step.items()))[self.horizontal.positions(np.maximum(found, 0))]
         return np.where(found < 0, np.nan, values.astype(float))
+
+    def static_at(self, grid: Grid, cells: Array) -> Array:
+        """Values of a field that must not change with time."""
+        if self.steps is not None:
+            raise InputError(f"{self.label} has a time axis. Give a static field.")
+        return self.at(Month(1, 1), grid, cells)
 
     def codes(self, names: list[str]) -> list[float]:
         """The numbers that names stand for: themselves, or entries of the field's flag_meanings."""

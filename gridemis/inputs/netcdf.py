@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from gridemis.core.arrays import Array
 from gridemis.core.burned import Burned, Fires
 from gridemis.core.errors import InputError
 from gridemis.core.periods import Month
@@ -51,14 +50,14 @@ def scan_stores(stores: list[Store], settings: ReadSettings) -> Scan:
         area = _static_map(store, horizontal, cell_area_of(store, horizontal))
         for field in fields_of(store, horizontal, dialect, settings, naming, result.warnings):
             found.append(_Found(store, dialect, horizontal, area, field, _dated(store, field.variable, settings)))
-        regions = store.find("basis_regions")
-        if regions and horizontal.holds(regions) and not result.basis_regions:
-            result.basis_regions = partial(_regions, _static_map(store, horizontal, regions))
+        regions = _static_map(store, horizontal, store.find("basis_regions"))
+        if regions and horizontal.holds(regions.variable) and not result.basis_regions:
+            result.basis_regions = partial(regions.static_at, first.grid)
     naming.check_used(stores[0].label)
     if all(each.field.category == TOTAL for each in found):
         raise InputError(
-            f"{stores[0].label}: {found[0].field.label} has no fire category. Sort its cells with input.classes (such as modis-2019), "
-            f"or give them all one, such as input.categories: {{savanna: {found[0].field.label}}}.",
+            f"{stores[0].label}: {found[0].field.label} has no fire category. Sort its cells with input.classes "
+            f"(such as modis-2019), or give them all one: input.categories: {{savanna: {found[0].field.label}}}.",
             ("input", "classes"),
         )
     result.layout = " and ".join(dict.fromkeys(each.dialect.name for each in found))
@@ -72,12 +71,8 @@ def scan_stores(stores: list[Store], settings: ReadSettings) -> Scan:
 
 
 def _static_map(store: Store, horizontal: Horizontal, variable: Variable | None) -> Map | None:
-    settings = GridFile(path=RecipePath(store.label, Path()))
+    settings = GridFile.model_construct(path=RecipePath(store.label, Path()))
     return Map(f"{variable.name} in {store.label}", settings, horizontal, variable, None) if variable else None
-
-
-def _regions(source: Map, cells: Array) -> Array:
-    return source.at(Month(1, 1), source.horizontal.grid, cells)
 
 
 def _dated(store: Store, variable: Variable, settings: ReadSettings) -> Times:

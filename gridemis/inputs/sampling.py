@@ -69,8 +69,9 @@ class Sampler:
             share = share * self.region.share(burned, fires)
         if self.outside:
             share = share * (1.0 - self.outside.share(burned, fires))
-        if self.field is None:
+        if not isinstance(sampling.value, GridFile):
             return np.asarray(1 - share + share * sampling.value)
+        assert self.field is not None
         values = np.ones(len(share))
         found = self.field.quantity_at(sampling.quantity, burned, fires.part(share > 0))
         values[share > 0] = sampling.intercept + sampling.slope * found

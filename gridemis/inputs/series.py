@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from gridemis.core.arrays import Array
 from gridemis.core.errors import InputError, listing, under
 from gridemis.core.grid import Grid
 from gridemis.core.periods import Month, Period, describe, months_between
@@ -87,7 +86,7 @@ class Series:
         if settings.basis_regions:
             with under("input", "basis_regions"):
                 maps.append(Map.open(settings.basis_regions))
-            scan.basis_regions = partial(_regions, maps[-1], scan.grid)
+            scan.basis_regions = partial(maps[-1].static_at, scan.grid)
         series = cls(scan, settings, categories, classes, fuel, maps)
         series._sort_pieces()
         return series
@@ -172,10 +171,6 @@ class Series:
     def reader(self, month: Month) -> MonthReader:
         pieces = tuple(self._of(month))
         return MonthReader(month, self.grid, pieces, self.settings, self.classes, self.fuel, self.scan.basis_regions)
-
-
-def _regions(source: Map, grid: Grid, cells: Array) -> Array:
-    return source.at(Month(1, 1), grid, cells)
 
 
 def _repeated(pieces: list[Piece], month: Month) -> str | None:

@@ -50,6 +50,9 @@ class Axes(Settings):
     category: Text | None = None
 
 
+NO_AXES = Axes.model_construct()
+
+
 class Classes(GridFile):
     """A map of classes, such as land cover, that sorts the cells of a single field into categories."""
 
@@ -94,7 +97,7 @@ class ReadSettings(Settings):
     )
     climatology: bool = Field(False, description="Use the file's twelve months for every year of the period")
     seasons: Many[_Season] | None = Field(None, description="Spreads annual totals; the first that has a category wins")
-    axes: Axes = Field({}, validate_default=True)  # type: ignore[assignment]
+    axes: Axes = Field({}, validate_default=True)
     basis_regions: GridFile | None = Field(None, description="GFED's region numbers, where the input has none")
 
 

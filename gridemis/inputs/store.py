@@ -54,7 +54,7 @@ class Variable:
             marks[0] = _DEFAULT_FILLS.get(raw.dtype.str[1:])
         packed = "scale_factor" in self.attrs or "add_offset" in self.attrs
         missing = None
-        for mark in {float(each) for mark in marks if mark is not None for each in np.ravel(mark)}:
+        for mark in {float(each) for given in marks if given is not None for each in np.ravel(given)}:
             # A fill value of 0 is how some files say that nothing burns.
             if not math.isnan(mark) and (mark != 0 or packed):
                 with np.errstate(over="ignore"):

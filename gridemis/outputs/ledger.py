@@ -7,9 +7,10 @@ A page is a gzipped NumPy archive, named by its contents, and never changed.
 import io
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from isal import igzip, isal_zlib
+from isal import igzip, igzip_lib
 
 from gridemis.core.arrays import Array
 from gridemis.core.burned import Burned, Fires
@@ -20,6 +21,7 @@ from gridemis.core.periods import Month
 
 FOLDER = "gridemis-ledger"
 PAGE_PATTERN = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-*.npz.gz"
+_DAMAGE: tuple[Any, ...] = (OSError, EOFError, ValueError, zipfile.BadZipFile, igzip_lib.IsalError)
 
 
 def _arrays(burned: Burned) -> dict[str, Array]:
@@ -54,7 +56,7 @@ def read_page(directory: Path, name: str) -> Burned:
             arrays = dict(archive)
         if _name(month, arrays) != name:
             raise ValueError("its contents do not match its name")
-    except (OSError, EOFError, ValueError, zipfile.BadZipFile, isal_zlib.error) as error:
+    except _DAMAGE as error:
         raise InputError(f"{path} is missing or damaged ({error}). Run the recipe again.") from None
     fires = {}
     for number, category in enumerate(arrays["categories"].tolist()):

@@ -33,7 +33,7 @@ class Injection(Settings):
 
 
 class OutputSettings(Settings):
-    directory: PathIn = Field("out", validate_default=True)  # type: ignore[assignment]
+    directory: PathIn = Field("out", validate_default=True)
     format: Annotated[Literal["cf", "hemco", "cam"], LowerCase] = "cf"
     split: Annotated[Literal["year", "month", "none"], LowerCase] = Field(
         "year", description="CO_2015.nc, CO_201501.nc, or CO.nc for the whole period"

@@ -196,7 +196,7 @@ class Plan:
         for name, entry in self.record.live.items():
             months[entry.species, name] = set(entry.month_list)
         months |= {(target.emission.species.name, target.name): set(target.months) for target in self.targets}
-        by_species = defaultdict(set)
+        by_species: defaultdict[str, set[Month]] = defaultdict(set)
         for (name, _), each in months.items():
             by_species[name] |= each
         return [Written(each, sorted(by_species[each.species.name])) for each in self.job.selection.emissions]

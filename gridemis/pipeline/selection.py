@@ -71,7 +71,7 @@ class Selection:
             asked = [mechanism.named(name) for name in self.settings.species or ()]
         usual = [name for name, line in mechanism.lines.items() if not line.on_request]
         factors: dict[str, dict[str, Factor]] = {name: {} for name in asked or usual}
-        taken, left_out, used, left_names = {}, {}, set(), set()
+        taken, left_out, used, left_names = {}, {}, set[Species](), set[str]()
         for category in self.categories:
             lookup = self._lookup(category)
             lumped = {name: each for name in dict.fromkeys(usual + asked) if (each := mechanism.lump(name, lookup))}

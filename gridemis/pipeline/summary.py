@@ -92,7 +92,8 @@ def _flag(month: Month, history: Mapping[Month, float]) -> str | None:
     )
     if len(record) < _FEWEST_EARLIER or min(record) / far <= history[month] <= max(record) * far:
         return None
-    return f"{history[month] / 1e9:.4g} Tg of dry matter is far outside the earlier {min(record) / 1e9:.4g} to {max(record) / 1e9:.4g} Tg"
+    now, low, high = (mass / 1e9 for mass in (history[month], min(record), max(record)))
+    return f"{now:.4g} Tg of dry matter is far outside the earlier {low:.4g} to {high:.4g} Tg"
 
 
 def _add_accounts(summary: RunSummary, plan: Plan, reports: Sequence[MonthReport]) -> None:
@@ -106,7 +107,7 @@ def _add_accounts(summary: RunSummary, plan: Plan, reports: Sequence[MonthReport
             summary.outside_window[each.species.name] = each.species.total(lost)
         summary.outside_window["DM"] = outside / 1e9
         summary.notes.append(
-            f"Outside the window, in {months}: {outside / 1e9:.4g} Tg of dry matter, {outside / whole:.1%} of the input."
+            f"Outside the window, in {months}: {outside / 1e9:.4g} Tg of dry matter, {outside / whole:.1%} of all."
         )
     if area := summed((report.burned_area for report in reports), 1e10):
         summary.burned_area_mha = area

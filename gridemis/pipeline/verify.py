@@ -18,7 +18,7 @@ from gridemis.pipeline.tasks import MASS_TOLERANCE
 def verify(directory: str | os.PathLike[str]) -> list[str]:
     """Reread every file, and list what is wrong: a file missing or changed, a total that is off, a gap in time."""
     folder = Path(directory)
-    record, problems, months = Manifest.read(folder), [], defaultdict(list)
+    record, problems, months = Manifest.read(folder), [], defaultdict[str, list[Month]](list)
     if not record.live:
         raise InputError(f"{folder} holds no outputs. Run its recipe first.")
     for name, checked in record.checksums.items():
@@ -46,7 +46,7 @@ def _problems(path: Path, entry: FileEntry) -> list[str]:
     with HDF5, netCDF4.Dataset(path.absolute()) as file:
         file.set_auto_mask(False)
         edges = [np.append(file[name][:, 0], file[name][-1, 1]) for name in ("lat_bnds", "lon_bnds")]
-        area, bounds = Grid.from_edges(*edges).cell_area(), file["time_bnds"][:]
+        area, bounds = Grid.from_edges(edges[0], edges[1]).cell_area(), file["time_bnds"][:]
         if np.any(bounds[1:, 0] != bounds[:-1, 1]) or np.any(bounds[:, 0] != file["time"][:]):
             return ["has a gap in its time axis"]
         for record, start in enumerate(cftime.num2date(bounds[:, 0], file["time"].units, file["time"].calendar)):
