@@ -33,6 +33,8 @@ class Pair:
         ours, other = self.ours, self.reference
         if ours is None:
             return "not compared"
+        if self.differences:
+            return "not like for like"
         low, high = (other.value if end is None else end for end in (other.low, other.high))
         if other.low is not None and low <= ours.total <= high:
             return "agrees"

@@ -111,7 +111,8 @@ def _comparison_panel(axes: Any, panel: Sequence[Pair]) -> None:
         _interval(axes, len(rows), other.value, other.low, other.high, THEIRS, marker="s")
         span = f"{other.value:.3g}" if other.low is None else f"{other.low:.3g}–{other.high:.3g}"
         differs = ", ".join(each.partition(":")[0] for each in pair.differences)
-        label = text(other.source, 40) + (f"\n{text(other.kind, 40)}" if other.kind else "")
+        about = ", ".join(filter(None, [other.kind, _years(other.months) * other.per_year]))
+        label = text(other.source, 40) + (f"\n{text(about, 48)}" if about else "")
         rows.append((label, f"{span}: {pair.verdict}" + (f"\n{text(differs, 52)}" if differs else "")))
     _rows(axes, [left for left, _ in rows])
     axes.tick_params(labelsize=8)
@@ -124,6 +125,10 @@ def _comparison_panel(axes: Any, panel: Sequence[Pair]) -> None:
     assert ours is not None
     title = f"{ours.species}: {panel[0].scope} ({ours.units}, {ours.mass_basis})"
     axes.set_title(_wrapped(title, 70), loc="left", fontsize=9, fontweight="bold")
+
+
+def _years(months: Sequence[Month]) -> str:
+    return "–".join(dict.fromkeys(str(month.year) for month in [*months[:1], *months[-1:]]))
 
 
 def total_charts(rows: Sequence[Total]) -> Iterator[Figure]:

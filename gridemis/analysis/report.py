@@ -136,7 +136,7 @@ def _sections(books: Mapping[str, Book], tables: Mapping[str, Rows], images: Map
         yield (
             "<p><b>Agrees</b>: the total is within the reference's range. <b>Intervals overlap</b>: it is not, but its "
             "own 95% interval reaches the reference. <b>Disagrees</b>: not even that. "
-            "Masses are on the outputs' basis.</p>"
+            "Where the period, region or categories differ there is no verdict. Masses are on the outputs' basis.</p>"
         )
         yield pictures("comparison") + _table([_comparison(row, len(books) > 1) for row in tables["comparison"]])
     else:

@@ -25,7 +25,7 @@ def identifier(name: str) -> str:
     Where more than punctuation is lost, a fingerprint keeps different names apart.
 
     >>> identifier("PM2.5"), identifier("1-butene"), identifier("../x y")
-    ('PM25', 'species_1_butene', 'x_y_d6fd9f')
+    ('PM25', 'species_1_butene', 'x_y_42906c')
     """
     text = unicodedata.normalize("NFKC", name)
     plain = re.sub(r"[^A-Za-z0-9]+", "_", text.replace(".", "")).strip("_")

@@ -93,8 +93,8 @@ def _without_substance(text: str) -> tuple[str, str]:
     """Take the DM out of "kgDM/m2/s" and the CO2 out of "Tg CO2/yr"."""
     mass = r"(?:(?:kilo)?grams?|tonnes?|molec(?:ules)?|mol|[kKMGTP]?g|[KT]G|t)"
     match = re.match(rf"\s*((?:[\d.eE+-]+\s+)?{mass})[ -]?\s*([A-Za-z][A-Za-z0-9]*)(?![\w-])", text)
-    if match and (found := known_species(match[2])):
-        return f"{match[1]} {text[match.end() :]}", found.name
+    if match and ((found := known_species(match[2])) or match[2] in ("N", "S")):
+        return f"{match[1]} {text[match.end() :]}", found.name if found else match[2]
     return text, ""
 
 

@@ -66,7 +66,9 @@ def conversion(text: str, quantity: str | None, is_area: bool) -> Conversion:
 
 def _substance(units: Units, quantity: str | None) -> str:
     name = species(quantity).name if quantity else units.substance or "DM"
-    if units.substance not in ("", name) and (name in ("DM", "C") or units.substance not in ("C", "NO", "NO2")):
+    if units.substance not in ("", name) and (
+        name in ("DM", "C") or units.substance not in ("C", "N", "S", "NO", "NO2")
+    ):
         raise InputError(
             f"Its units ({units.text}) are of {units.substance}, but input.quantity is {quantity}. Correct one."
         )

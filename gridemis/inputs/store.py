@@ -185,4 +185,5 @@ class _Slices:
         self.variable = variable
 
     def __call__(self, index: Index) -> Array:
-        return np.asarray(self.variable[index].compute(scheduler="synchronous").values)
+        data = self.variable[index].data
+        return np.asarray(data.compute(scheduler="synchronous") if self.variable.chunks else data)

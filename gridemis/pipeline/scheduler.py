@@ -106,7 +106,6 @@ def _connect(workers: int | None, address: str | None, stack: ExitStack) -> Any:
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
         worker_dashboard_address="127.0.0.1:0",
-        dashboard=False,
         memory_limit=0,
         silence_logs=50,
     )

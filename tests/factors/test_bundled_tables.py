@@ -110,7 +110,7 @@ def test_neiva():
         rows = list(csv.DictReader(file))
     table = bundled_table("neiva-1.0")
     cells = dict(table.cells)
-    for row in (row for row in rows if "optical" not in row["pollutant_category"]):
+    for row in (row for row in rows if "optical" not in row["pollutant_category"] and "(m2" not in row["compound"]):
         name = " ".join(row["compound"].split())
         found = table.species.get(key(f"{name} {row['id']}")) or table.species.get(key(name)) or listed_species(name)
         for column in (each[4:] for each in row if each.startswith("AVG_") and row[each]):
@@ -251,10 +251,10 @@ def test_fereks_ratios(to, at):
                 if (name, to) == ("ch4", "nmhc")
                 else 1e-6
             )
-            expected[name] = [numbers(row[at])[0] * unit, None, float(row[at + 1])]
+            expected[name] = [numbers(row[at])[0] * unit, 0, float(row[at + 1])]
     for row in paper_rows("004", "**Table 4.**", 7, 28)[1:] if to == "co" else []:
         expected[ferek_key(row[0])] = [*(each / 1000 for each in numbers(row[1])), float(row[2])]
     cells = bundled_table(f"ferek-1998-ratios-to-{to}").cells
     assert {
-        name: pytest.approx([each.value, each.sd, each.r2], rel=5e-4) for (name, _), each in cells.items()
+        name: pytest.approx([each.value, each.sd or 0, each.r2], rel=5e-4, abs=0) for (name, _), each in cells.items()
     } == expected

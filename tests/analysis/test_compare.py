@@ -1,0 +1,140 @@
+import csv
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from matplotlib.figure import Figure
+
+import gridemis
+from gridemis.analysis.book import Book
+from gridemis.analysis.comparison import load_references, pairs_of
+from support import cli, co_kg, fires, mass, regular_areas, run, seconds, with_units
+
+REGIONS = (("lat", "lon"), np.tile(np.arange(36) // 3 + 1, (18, 1)))
+
+
+def paired(text):
+    Path("ref.csv").write_text(text)
+    book = Book("out")
+    return pairs_of(book, load_references(book, "ref.csv", {}))
+
+
+def test_the_sample_shows_andreae_and_merlets_comparison():
+    printed = [
+        line.split()[1:]
+        for line in cli("init", "--sample", "demo").stdout.splitlines()
+        if line.startswith("  gridemis")
+    ]
+    results = [cli(*command) for command in printed]
+    assert results[-1].stdout.endswith("The report is demo/report/index.html\n")
+    with Path("demo/report/comparison.csv").open() as file:
+        rows = [
+            (round(float(r["total"])), r["reference_low"], r["reference_high"], r["verdict"])
+            for r in list(csv.DictReader(file))[:3]
+        ]
+    assert rows == [
+        (39, "28.0", "52.0", "agrees"),
+        (691, "663.0", "807.0", "agrees"),
+        (138, "483.0", "633.0", "disagrees"),
+    ]
+    assert not re.search(r'(src|href)="(?!data:)|<script', Path("demo/report/index.html").read_text())
+    assert {"map_CO.pdf", "map_CO.png", "totals_by_region.csv"} <= {path.name for path in Path("demo/report").iterdir()}
+
+
+def test_part_of_a_year_never_stands_beside_a_whole_one():
+    field = fires("2015-11", months=5)
+    run(field)
+    year, other_year, same, absent = paired(
+        "species,value,units,period\nCO,9,Tg/yr,\nCO,9,Tg,2020-01/2020-02\nCO,9,Tg,2015-12\nNH3,1,Tg,2015-12\n"
+    )
+    assert (year.ours, absent.ours) == (None, None)
+    assert other_year.differences == ("period differs: 2020-01/2020-02 against 2016-01/2016-02 here",)
+    assert (same.ours.total, same.differences) == (pytest.approx(float(co_kg(field)[1].sum()) / 1e9), ())
+    field = fires("2015-11", months=27)
+    run(field, output={"directory": "out"}, period="2015-11/")
+    assert paired("species,value,units\nCO,9,Tg/yr\n")[0].ours.total == pytest.approx(
+        float(co_kg(field)[2:26].sum()) / 2e9
+    )
+
+
+def test_scope_and_mass_basis_are_matched_or_named():
+    run(fires(months=12), species="NOx", grid={"south": 0})
+    north, whole = paired(
+        "species;total (Gg N/yr);region;categories\nNOx;1400,7 ± 100;10N-40N 20W-60E;savanna+peat\nNOx;1,5;global;all\n"
+    )
+    assert north.reference.value == pytest.approx(3.0006)
+    assert north.differences == ("categories differ: the outputs have no peat",)
+    assert [each.split()[0] for each in whole.differences] == ["categories", "region"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("species,value\nCO,1\n", "no units"),
+        ("species,value,units,period\nCO,1,Tg/yr,2016-01\n", "does not fit the period"),
+        ("species,value,units,continent\nCO,1,Tg,Africa\n", "'continent' is unknown"),
+        ("species,value,units,region\nCO,1,Tg,Africa\n", "ref.csv:2: Unknown region 'Africa'"),
+    ],
+)
+def test_an_unclear_reference_is_refused(text, message):
+    run(fires())
+    with pytest.raises(gridemis.InputError, match=message):
+        paired(text)
+
+
+def test_derived_scale_factors_meet_overlapping_targets_and_every_species_follows():
+    field = fires(months=12).assign(basis_regions=REGIONS)
+    before = run(field, species=["CO", "CH4"], grid="geos-4x5").totals
+    Path("ref.csv").write_text(
+        "species,value,units,period,region\nCO,300,Tg,2016,global\nCO,9,Tg,2016-03/2016-05,BONA+TENA\nCO,70,Tg,2016,30S-0\n"
+    )
+    assert cli("scale", "out", "--reference", "ref.csv", "-o", "scale.yaml").exit_code == 0
+    after = run(species=["CO", "CH4"], scale="scale.yaml").totals
+    co = mass("out/CO_2016.nc") / 1e9
+    assert [co.sum(), co[2:5, :, :6].sum(), co[:, 6:9].sum()] == pytest.approx([300, 9, 70], rel=1e-6)
+    assert after["CH4"] / before["CH4"] == pytest.approx(300 / before["CO"], rel=0.01)
+    Path("ref.csv").write_text("species,value,units,period,region\nCO,3,Tg,2016,global\nCO,70,Tg,2016,30S-0\n")
+    with pytest.raises(gridemis.InputError, match="contradict"):
+        gridemis.derive_scale("out", "ref.csv")
+
+
+def test_a_gridded_posterior_is_compared_and_met():
+    field = fires(share=0.9).assign(basis_regions=REGIONS)
+    run(field)
+    truth = co_kg(field) * (1.5 + np.sin(np.radians(field.lat))) * xr.DataArray([1, 2, 3], dims="time")
+    flux = truth.coarsen(lat=3, lon=3).sum() / regular_areas(30) / seconds(field)
+    with_units(flux.to_dataset(name="EmisCO_posterior"), "kg/m2/s").to_netcdf("posterior.nc")
+    rows = gridemis.compare("out", references="posterior.nc").tables["comparison"]
+    assert [row["reference"] for row in rows[:2]] == pytest.approx(
+        [float(truth.sum()) / 1e9, float(truth[:, :, :3].sum()) / 1e9]
+    )
+    run(scale=gridemis.derive_scale("out", "posterior.nc", regions="bands", by="month"))
+    np.testing.assert_allclose(
+        mass("out/CO_2016.nc")[:, 9:12].sum(axis=(1, 2)), truth[:, 9:12].sum(["lat", "lon"]), rtol=1e-6
+    )
+
+
+def test_names_stay_text_and_directories_are_set_side_by_side():
+    names = ["<b>x</b>", "$x$", "=1+1", r"$\bad{$"]
+    field = fires(categories=["savanna", "own"])
+    keys = {"species": "all", "input": {"categories": {"<i>$c$": "own"}}}
+    run(field, factors=[{"table": dict.fromkeys(names, 1)}], **keys)
+    run(factors=[{"table": dict.fromkeys(names, 1.5)}], output="<u>other", grid="geos-4x5", **keys)
+    result = gridemis.compare(["out", "<u>other"], report="report")
+    assert [row["difference_percent"] for row in result.tables["differences"]] == pytest.approx([50] * 4)
+    assert all(isinstance(each, Figure) for each in result.figures.values())
+    assert r"\$x\$" in [label.get_text() for label in result.figures["totals"].axes[0].get_yticklabels()]
+    page = Path("report/index.html").read_text()
+    assert "&lt;b&gt;x&lt;/b&gt;" in page
+    assert not re.search("<b>x|<i>|<u>", page)
+    assert "\n'=1+1," in Path("report/totals.csv").read_text()
+
+
+def test_a_report_replaces_only_its_own_files():
+    run(fires())
+    Path("report").mkdir()
+    Path("report/index.html").write_text("mine")
+    assert cli("compare", "out", "--report", "report").exit_code == 2
+    assert Path("report/index.html").read_text() == "mine"

@@ -1,0 +1,159 @@
+"""After any accident every visible file is whole, earlier outputs survive, and a rerun gives a clean run's data."""
+
+import json
+import os
+import random
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import distributed
+import psutil
+import pytest
+
+import gridemis
+from gridemis.pipeline.scheduler import schedulers
+from support import COMMAND, fields, fires, recipe, run, snapshot
+
+KEYS = {"species": ["CO", "CH4", "BC", "NOx"], "grid": "geos-2x2.5"}
+
+
+@pytest.fixture
+def runs():
+    """An earlier run in "earlier" and "out", and r.yaml, which replaces one year of it and adds three."""
+    field = fires("2015-11", months=28)
+    run(field.isel(time=[0]), output="earlier", **KEYS)
+    shutil.copytree("earlier", "out")
+    run(field, output="clean", **KEYS)
+    Path("r.yaml").write_text(json.dumps(recipe(**KEYS)))
+    return fields("earlier"), fields("clean")
+
+
+def assert_recovers(earlier, clean):
+    now = fields()
+    for name in {name for name, _ in now}:
+        found, old, new = ({key: each[key] for key in each if key[0] == name} for each in (now, earlier, clean))
+        assert found in (old, new)
+    assert earlier.keys() <= now.keys()
+    gridemis.run("r.yaml")
+    assert fields() == clean
+    assert gridemis.verify("out") == []
+    assert {Path(path).relative_to("out") for path in snapshot()} == {
+        Path(p).relative_to("clean") for p in snapshot("clean")
+    }
+
+
+def start_and_wait_for_work():
+    process = subprocess.Popen([*COMMAND, "run", "r.yaml"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None and not Path("out/.gridemis-staging").exists():
+        time.sleep(0.001)
+    return process
+
+
+def test_sigkill_at_thirty_seeded_moments(runs):
+    process, start = start_and_wait_for_work(), time.monotonic()
+    assert process.wait() == 0
+    duration, rng, killed = time.monotonic() - start, random.Random(30), 0
+    for attempt in range(120):
+        shutil.rmtree("out")
+        had_outputs = attempt % 3 > 0
+        if had_outputs:
+            shutil.copytree("earlier", "out")
+        process = start_and_wait_for_work()
+        time.sleep(rng.uniform(0, duration))
+        process.kill()
+        killed += process.wait() == -signal.SIGKILL
+        assert_recovers(runs[0] if had_outputs else {}, runs[1])
+        if killed == 30:
+            break
+    assert killed == 30
+
+
+@pytest.mark.parametrize("renames", [0, 1, 28, 30, 44, 45])
+def test_sigkill_between_renames(runs, renames):
+    code = (
+        "import os, itertools, gridemis; real, count = os.replace, itertools.count()\n"
+        f"os.replace = lambda *a: real(*a) if next(count) < {renames} else os.kill(os.getpid(), 9)\ngridemis.run('r.yaml')"
+    )
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == -signal.SIGKILL
+    assert_recovers(*runs)
+
+
+@pytest.mark.parametrize("kilobytes", [1, 6, 20, 40, 80])
+def test_a_disk_that_takes_no_more(runs, kilobytes):
+    """A limit on file size fails writes part-way as a full disk does, and needs no privileges."""
+    before = snapshot()
+    result = subprocess.run(
+        ["bash", "-c", f'ulimit -f {kilobytes}; exec "$@"', "-", *COMMAND, "run", "r.yaml"],
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert (result.returncode, "cannot be written" in result.stderr, "Traceback" in result.stderr) == (
+        1,
+        True,
+        False,
+    ), result.stderr
+    assert snapshot() == before
+    assert_recovers(*runs)
+
+
+def test_an_unwritable_directory(runs):
+    # Root may write anywhere, unless it gives that up.
+    drop = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-all"] if os.geteuid() == 0 else []
+    if drop and (not shutil.which("setpriv") or subprocess.run([*drop, "true"], check=False).returncode):
+        pytest.skip("root cannot give up its right to write")
+    Path("out").chmod(0o555)
+    result = subprocess.run([*drop, *COMMAND, "run", "r.yaml"], capture_output=True, text=True, check=False)
+    Path("out").chmod(0o755)
+    assert (result.returncode, "Permission denied" in result.stderr, "Traceback" in result.stderr) == (1, True, False)
+    assert_recovers(*runs)
+
+
+def test_processes_give_the_same_data_and_listen_on_loopback_only(runs):
+    assert subprocess.run([*COMMAND, "run", "r.yaml", "--workers", "2"], check=False).returncode == 0
+    assert fields() == runs[1]
+    with schedulers(2, None, None) as started:
+        started()
+        family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        assert {
+            each.laddr.ip for process in family for each in process.net_connections() if each.status == "LISTEN"
+        } == {"127.0.0.1"}
+
+
+def test_a_real_scheduler_with_two_workers_that_loses_one(runs):
+    dask, local = (
+        [sys.executable, "-m", "dask"],
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    commands = [["scheduler", "--port", "0"], *[["worker", "--nthreads", "1", "--no-nanny"]] * 2]
+    Path("elsewhere").mkdir()
+    shared = ["--scheduler-file", str(Path("s.json").absolute())]
+    processes = [
+        subprocess.Popen([*dask, *each, *local, *shared], cwd="elsewhere", stderr=subprocess.DEVNULL)
+        for each in commands
+    ]
+    try:
+        with distributed.Client(scheduler_file="s.json", set_as_default=False, timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            assert (
+                subprocess.run(
+                    [*COMMAND, "run", "r.yaml", "--scheduler", client.scheduler.address], check=False
+                ).returncode
+                == 0
+            )
+            assert fields() == runs[1]
+            gridemis.run(
+                "r.yaml", force=True, client=client, progress=lambda done, *_: done == 8 and processes[1].kill()
+            )
+            assert processes[1].poll() == -signal.SIGKILL
+            assert_recovers(*runs)
+            with pytest.raises(gridemis.InputError, match="negative"):
+                gridemis.run(recipe(-fires(), input={"units": "kg"}, output="bad"), client=client)
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
