@@ -129,14 +129,13 @@ class HemcoFormat(CfFormat):
     def _config_line(
         self, folder: str, name: str, file: str, variable: Variable, species: str, months: list[Month]
     ) -> str:
-        years = "-".join(dict.fromkeys([str(months[0].year), str(months[-1].year)]))
         days, hours = (
             "1-31" if self.settings.steps_per_day else "1",
             "0-23" if self.settings.steps_per_day > 1 else "0",
         )
         return (
-            f"0 {name} {folder}/{file} {variable.name} {years}/1-12/{days}/{hours} RF {variable.layer} "
-            f"kg/m2/s {species} - {_FIRE_CATEGORY} 1"
+            f"0 {name} {folder}/{file} {variable.name} {_range(months[0], months[-1])}/{days}/{hours} RF "
+            f"{variable.layer} kg/m2/s {species} - {_FIRE_CATEGORY} 1"
         )
 
     def _extdata_line(self, folder: str, name: str, file: str, variable: Variable) -> str:
@@ -146,6 +145,18 @@ class HemcoFormat(CfFormat):
 
     def advice(self) -> list[str]:
         return [f"In HEMCO_Config.rc, include {_FILES[0]}, and {_SWITCH_OFF}. See also {_FILES[1]} and {_FILES[2]}."]
+
+
+def _range(first: Month, last: Month) -> str:
+    """The years and months outside which HEMCO is to stop. It checks a range only if its two ends differ.
+
+    >>> _range(Month(2015, 3), Month(2017, 5)), _range(Month(2016, 3), Month(2016, 5))
+    ('2015-2017/1-12', '2015-2016/3-5')
+    """
+    if first.year < last.year:
+        return f"{first.year}-{last.year}/1-12"
+    end = max(last.month, 2)
+    return f"{last.year - 1}-{last.year}/{min(first.month, end - 1)}-{end}"
 
 
 def _vertical(layer: InjectionLayer) -> str:

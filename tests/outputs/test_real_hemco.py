@@ -35,7 +35,8 @@ def hemco(folder, start, end, every, step=3600):
         f"DiagnFile: diagn.rc\nDiagnPrefix: result\nDiagnFreq: {every}\nLogfile: *\nWildcard: *\nSeparator: /\n"
         "Unit tolerance: 1\nNegative values: 0\nVerbose: false\n### END SECTION SETTINGS ###\n"
         "### BEGIN SECTION EXTENSION SWITCHES\n0 Base : on *\n### END SECTION EXTENSION SWITCHES ###\n"
-        f"### BEGIN SECTION BASE EMISSIONS\n>>>include {folder / 'HEMCO_Config.gridemis.rc'}\n### END SECTION BASE EMISSIONS ###\n",
+        f"### BEGIN SECTION BASE EMISSIONS\n>>>include {folder / 'HEMCO_Config.gridemis.rc'}\n"
+        "### END SECTION BASE EMISSIONS ###\n",
     }
     for name, text in texts.items():
         (work / name).write_text(text)
@@ -109,3 +110,25 @@ def test_hemco_adds_the_injection_layers():
     summary = run(fires(), output={"format": "hemco", "injection": {"layers": layers}})
     read = (hemco(summary.directory, "2016-01-01", "2016-01-02", "Daily") * AREA).sum() * 86400 * 31
     assert read == pytest.approx(mass(summary.files[0], "CO")[0].sum(), rel=1e-5)
+
+
+@pytest.mark.parametrize("split", ["year", "month", "none"])
+@pytest.mark.parametrize("month", ["2014-04", "2016-02", "2016-06", "2017-04"])
+def test_hemco_stops_outside_the_months_of_a_single_year(split, month):
+    summary = run(fires("2016-03"), output={"format": "hemco", "split": split})
+    with pytest.raises(AssertionError, match=r"Cannot (find|get)"):
+        hemco(summary.directory, f"{month}-01", f"{month}-02", "Daily")
+
+
+@pytest.mark.parametrize(("start", "months"), [("2016-01", 1), ("2016-12", 1), ("2016-03", 3)])
+def test_hemco_runs_from_mid_month_to_the_end_of_the_files(start, months):
+    summary = run(fires(start, months), output={"format": "hemco"})
+    last = np.datetime64(start) + months - 1
+    read = (hemco(summary.directory, f"{last}-15", f"{last + 1}-01", "Daily") * AREA).sum(axis=(1, 2)) * 86400 * 31
+    np.testing.assert_allclose(read, np.full(17, mass(summary.files[0])[-1].sum()), rtol=1e-5)
+
+
+def test_hemco_repeats_the_last_month_of_a_growing_series():
+    summary = run(fires("2015-12", 4), output={"format": "hemco"})
+    read = (hemco(summary.directory, "2016-06-01", "2016-06-02", "Daily") * AREA).sum() * 86400 * 31
+    assert read == pytest.approx(mass(summary.files[1])[-1].sum(), rel=1e-5)
