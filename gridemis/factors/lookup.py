@@ -74,12 +74,15 @@ class _TableLayer(FuelCarbonLayer):
             table = load_table(self.table, units=self.units, sheet=self.sheet)
         factors.warn(*table.warnings)
         self.check_fuel_carbon(factors)
+        mapped = []
         for key, named in columns.items():
             factors.check_categories(named, key)
             for column in named.values() if isinstance(named, dict) else [named]:
                 if column not in table.categories:
                     hint = suggestion(column, table.categories)
                     raise InputError(f"{table.name} has no column {column!r}. {hint}", (key,))
+                mapped.append(column)
+        factors.warn_of_unused(table, mapped)
         return table
 
 

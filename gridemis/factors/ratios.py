@@ -48,6 +48,7 @@ class Ratio(Layer):
             factors.check_categories(table.categories, "ratios", also=["all", *self.columns.values()])
         if unknown := set(self.columns.values()) - set(table.categories):
             raise InputError(f"{table.name} has no column {min(unknown)!r}. Check its name.", ("columns",))
+        factors.warn_of_unused(table, self.columns.values())
 
         def factor(wanted: Species, category: str) -> Factor | None:
             if (found := table.find(wanted, for_category(self.columns, category) or category)) is None:

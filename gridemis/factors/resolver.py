@@ -7,10 +7,11 @@ from pydantic import Field
 
 from gridemis.core import limits
 from gridemis.core.categories import STANDARD, lineage
-from gridemis.core.errors import InputError, suggestion, under
+from gridemis.core.errors import InputError, listing, suggestion, under
 from gridemis.core.factor import Factor, Quantity, Sampling, Term
 from gridemis.core.settings import Category, GridFile, Many, Settings, Text, check_categories
-from gridemis.core.species import Species, species
+from gridemis.core.species import Species, known_species, species
+from gridemis.factors.table import ANY_CATEGORY, Table, bundled_tables
 
 
 class Unavailable(Exception):
@@ -146,6 +147,17 @@ class Factors:
             self.samplings[sampling.name] = sampling
             return sampling.name
         return intercept + slope * quantity.check(value)
+
+    def warn_of_unused(self, table: Table, mapped: Iterable[str] = ()) -> None:
+        """A misspelt name in a user's table would leave its factors to the next layer, unseen."""
+        if table.name in bundled_tables():
+            return
+        known = {*STANDARD, ANY_CATEGORY, *self.input_categories, *mapped}
+        if self.input_categories and (unused := [name for name in table.categories if name not in known]):
+            hint = suggestion(unused[0], self.input_categories)
+            self.warn(f"{table.name}: not used, as the input has no such category: {listing(unused, 5)}. {hint}")
+        if new := [each.name for each in table.species.values() if not (each.molar_mass or known_species(each.name))]:
+            self.warn(f"{table.name}: taken as new species: {listing(new, 5)}. Check the spelling, or add a formula.")
 
     def check_categories(self, named: object, key: str, also: Iterable[str] = ()) -> None:
         if self.input_categories:

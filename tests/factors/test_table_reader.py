@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 
 import gridemis
+from support import fires, run
 
 WIDE = "species,savanna,tropical_forest\nCO2,1613,1580\nCO,65.5,104\nCH4,2.3,\n"
 EXPECTED = {
@@ -19,18 +20,21 @@ WAYS = {
     "semicolons and decimal commas": WIDE.replace(",", ";").replace(".", ","),
     "thousands": WIDE.replace(",", ";").replace(".", ",").replace("1613", "1.613"),
     "quoted decimal commas": WIDE.replace("65.5", '"65,5"').replace("2.3", '"2,3"'),
-    "titles and blank rows": f"Brûlis: factors, 2019 (g/kg)\nUpdated,2024\n\n# a comment\n{WIDE}\n,,\nSource: a paper\n",
-    "markdown": "| species | savanna | tropical forest |\n|---|---|---|\n| CO2 | 1613 | 1580 |\n| CO | 65.5 | 104 |\n| CH4 | 2.3 | - |\n",
-    "aligned": "species   savanna   tropical forest\nCO2       1613      1580\nCO        65.5 ± 20 104\nCH4       2.3\n".replace(
-        "20 104", "2  104"
-    ),
+    "titles and blank rows": "Brûlis: factors, 2019 (g/kg)\nUpdated,2024\n\n"
+    f"# a comment\n{WIDE}\n,,\nSource: a paper\n",
+    "markdown": "| species | savanna | tropical forest |\n|---|---|---|\n| CO2 | 1613 | 1580 |\n"
+    "| CO | 65.5 | 104 |\n| CH4 | 2.3 | - |\n",
+    "aligned": "species   savanna   tropical forest\nCO2       1613      1580\n"
+    "CO        65.5 ± 2  104\nCH4       2.3\n",
     "single spaces": "species savanna tropical_forest\nCO2 1613 1580\nCO 65,5 104\nCH4 2,3 -\n",
     "letter case and subscripts": WIDE.upper().replace("CO2", "CO₂").replace("CH4", "Methane").replace("CO,", "co,"),
-    "uncertainties and dashes": "species,savanna,tropical_forest\nCO2,1613 ± 95,1570–1590\nCO,65.5 (20),(104)\nCH4,2.3,–\n",
+    "uncertainties and dashes": "species,savanna,tropical_forest\nCO2,1613 ± 95,1570–1590\n"
+    "CO,65.5 (20),(104)\nCH4,2.3,–\n",
     "long": "Category,Species,EF,source\n" + "".join(f"{c},{s},{v},x 1\n" for (s, c), v in EXPECTED.items()),
     "transposed": "fire type,CO2,CO,CH4\nSAVA,1613,65.5,2.3\nDEFO,1580,104,NA\n",
     "a row number": ",species,savanna,tropical_forest\n0,CO2,1613,1580\n1,CO,65.5,104\n2,CH4,2.3,\n",
-    "columns of spreads": "species,savanna,sd,tropical_forest,savanna_n\nCO2,1613,9,1580,3\nCO,65.5,9,104,3\nCH4,2.3,,,\n",
+    "columns of spreads": "species,savanna,sd,tropical_forest,savanna_n\nCO2,1613,9,1580,3\n"
+    "CO,65.5,9,104,3\nCH4,2.3,,,\n",
     "other units": "species,savanna (mg/kg),tropical_forest [kg/kg]\nCO2,1613000,1.58\nCO,65500,0.104\nCH4,2300,\n",
     "a row of units": "species,savanna,tropical_forest\n,g/kg,kg kg-1\nCO2,1613,1.58\nCO,65.5,0.104\nCH4,2.3,\n",
 }
@@ -103,3 +107,10 @@ def test_a_basis_or_carbon_in_the_table_is_converted():
     assert read("t.csv") == pytest.approx(
         {("NOx", "savanna"): 2 * 30.006 / 14.007 * 0.45, ("CO", "savanna"): 60 * 28.01 / 12.011 * 0.45}
     )
+
+
+def test_a_misspelt_name_above_another_layer_is_reported():
+    Path("t.csv").write_text("species,savana,tropical_forest,peat\nCO,70,100,200\nC0,1,1,1\n")
+    warnings = "\n".join(run(fires(), factors=["t.csv", "gfed4"]).warnings)
+    assert "no such category: savana. Did you mean savanna?" in warnings
+    assert "new species: C0." in warnings
