@@ -99,9 +99,8 @@ def main():
     print("| Case | Seconds (median) | Range | Peak MB | Output MB |\n|---|--:|--:|--:|--:|")
     for name in commands:
         times = [each[name][0] for each in rounds]
-        print(
-            f"| {name} | {seconds[name]:.2f} | {min(times):.2f}-{max(times):.2f} | {memory[name]:.0f} | {size[name]:.0f} |"
-        )
+        spread = f"{min(times):.2f}-{max(times):.2f}"
+        print(f"| {name} | {seconds[name]:.2f} | {spread} | {memory[name]:.0f} | {size[name]:.0f} |")
     print("\n| Target | Limit | Measured |\n|---|--:|--:|")
     missed = False
     for words, value, sign, limit in targets(seconds, memory, size):

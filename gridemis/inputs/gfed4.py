@@ -1,7 +1,6 @@
 """GFED4.1s HDF5: a year to a file, with total dry matter and each fire type's fraction of it."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -18,7 +17,7 @@ from gridemis.core.grid import check_size
 from gridemis.core.locks import HDF5
 from gridemis.core.periods import Month
 from gridemis.inputs.amounts import Conversion, check_values, conversion
-from gridemis.inputs.chunks import fetch
+from gridemis.inputs.chunks import Points, fetch
 from gridemis.inputs.horizontal import Horizontal, horizontal_from
 from gridemis.inputs.naming import Naming, year_of
 from gridemis.inputs.pieces import Detail, Piece, Scan, check_same_grid, checked_areas
@@ -104,30 +103,27 @@ class _File:
         group = f"emissions/{burned.month.month:02d}"
         with reading(self.path):
             with HDF5, h5py.File(self.path, "r") as file:
-                total = self._fetch(file, f"{group}/DM")
-                parts = {kind: self._fetch(file, f"{group}/partitioning/DM_{kind}") for kind in _TYPES}
-                days = self._shares(file, f"{group}/daily_fraction", r"day_(\d+)", 1, 1) if detail != "month" else []
-                hours = (
-                    self._shares(file, f"{group}/diurnal_cycle", r"UTC_(\d+)-\d+h", 0, 3) if detail == "hour" else []
-                )
-            field = total()
-            cells, values = self.horizontal.nonzero(field)
+                total = fetch(self._field(file, f"{group}/DM"), _FIELD)
+            cells, values = self.horizontal.nonzero(field := total())
             if not len(cells) and np.isnan(field).all():
                 return None
+            del field
             check_values(values, cells, burned.grid, f"{self.path}: {group}/DM")
-            at = np.ravel_multi_index(self.horizontal.positions(cells), field.shape)
-            fractions = {kind: np.nan_to_num(part().take(at), posinf=np.inf) for kind, part in parts.items()}
-            daily, diurnal = (
-                np.stack([share().take(at) for share in each]) if each else None
-                for each in (days, hours if len(hours) == 8 else [])
-            )
+            points = Points(*self.horizontal.positions(cells))
+            with HDF5, h5py.File(self.path, "r") as file:
+                parts = {kind: points.fetch(self._field(file, f"{group}/partitioning/DM_{kind}")) for kind in _TYPES}
+                days = self._steps(file, f"{group}/daily_fraction", r"day_(\d+)", 1, 1) if detail != "month" else []
+                hours = self._steps(file, f"{group}/diurnal_cycle", r"UTC_(\d+)-\d+h", 0, 3) if detail == "hour" else []
+                steps = [list(map(points.fetch, each)) for each in (days, hours if len(hours) == 8 else [])]
+            fractions = {kind: np.nan_to_num(part(), posinf=np.inf) for kind, part in parts.items()}
+            daily, diurnal = (np.stack([step() for step in each]) if each else None for each in steps)
         mass = values.astype(float) * (to_kg.factor * to_kg.duration(burned.month))
         if to_kg.per_area:
             areas = _ancillary(self.path, self.stamp, _AREA)
             mass *= (
                 burned.grid.cell_area(cells)
                 if areas is None
-                else checked_areas(areas.take(at), cells, mass, burned, str(self.path))
+                else checked_areas(areas[points.rows, points.columns], cells, mass, burned, str(self.path))
             )
         for kind, fraction in fractions.items():
             check_values(fraction, cells, burned.grid, f"{self.path}: {group}/partitioning/DM_{kind}")
@@ -138,16 +134,17 @@ class _File:
         whole = Fires(cells, mass, daily, diurnal)
         return {name: whole.part(np.flatnonzero(share), mass * share) for name, share in shares.items()}
 
-    def _fetch(self, file: Any, name: str) -> Callable[[], Array]:
-        if name not in file or file[name].shape != self.horizontal.file_shape:
+    def _field(self, file: Any, name: str) -> Any:
+        dataset = file.get(name)
+        if dataset is None or dataset.shape != self.horizontal.file_shape:
             raise InputError(f"{self.path} has no field {name} on its grid. It is incomplete; fetch it again.")
-        return fetch(file[name], _FIELD)
+        return dataset
 
-    def _shares(self, file: Any, group: str, pattern: str, first: int, step: int) -> list[Callable[[], Array]]:
+    def _steps(self, file: Any, group: str, pattern: str, first: int, step: int) -> list[Any]:
         found = {int(match[1]): name for name in file.get(group, ()) if (match := re.fullmatch(pattern, name))}
         if sorted(found) != list(range(first, first + step * len(found), step)):
             raise InputError(f"{self.path}: {group} skips a step. It is incomplete; fetch it again.")
-        return [self._fetch(file, f"{group}/{found[number]}") for number in sorted(found)]
+        return [self._field(file, f"{group}/{found[number]}") for number in sorted(found)]
 
     def _check_fractions(self, sums: Array, mass: Array, burned: Burned) -> None:
         if np.any(sums > 1.1):

@@ -107,28 +107,31 @@ def _empty_chunk(values: int) -> bytes:
     return zlib.compress(bytes(4 * values))
 
 
-def _compressed(cells: Array, flux: Array, zeros: Array) -> list[bytes]:
-    """A sparse field's chunks. `zeros` holds a row of zeros for each chunk, and is left so."""
-    ends = np.searchsorted(cells, zeros.shape[1] * np.arange(len(zeros) + 1)).tolist()
-    zeros.reshape(-1)[cells] = flux
-    chunks = [
-        isal_zlib.compress(band.data, 1) if start < end else _empty_chunk(len(band))
-        for band, (start, end) in zip(zeros, itertools.pairwise(ends), strict=True)
-    ]
-    zeros.reshape(-1)[cells] = 0
+def _compressed(cells: Array, flux: Array, zeros: Array, bands: int) -> list[bytes]:
+    """A sparse field's chunks. `zeros` is one chunk of zeros, which stays in the cache, and is left as it came."""
+    size, chunks = len(zeros), []
+    ends = np.searchsorted(cells, size * np.arange(bands + 1)).tolist()
+    for band, (start, end) in enumerate(itertools.pairwise(ends)):
+        if start == end:
+            chunks.append(_empty_chunk(size))
+            continue
+        at = cells[start:end] - band * size
+        zeros[at] = flux[start:end]
+        chunks.append(isal_zlib.compress(zeros.data, 1))
+        zeros[at] = 0
     return chunks
 
 
 def write_file(path: Path, header: Header, fields: Iterable[tuple[str, range, Array, Array]]) -> None:
     """`fields` gives a variable's name, the records that it fills, the ascending cells and their float32 flux."""
     _, rows, columns = header.chunk
-    zeros = np.zeros((-(-header.grid.shape[0] // rows), rows * columns), np.float32)
+    zeros, bands = np.zeros(rows * columns, np.float32), -(-header.grid.shape[0] // rows)
     waiting: list[tuple[str, tuple[int, int, int], bytes]] = []
     waiting_bytes = 0
     with HDF5:
         count = _write_header(path, header)
     for name, records, cells, flux in fields:
-        chunks = _compressed(cells, flux, zeros)
+        chunks = _compressed(cells, flux, zeros, bands)
         waiting += [(name, (record, band * rows, 0), chunk) for record in records for band, chunk in enumerate(chunks)]
         waiting_bytes += sum(map(len, chunks))
         if waiting_bytes > _BATCH_BYTES:

@@ -61,8 +61,9 @@ class Scheduler:
 
 
 def local_threads() -> int:
+    """One more than the cores, as some thread is mostly waiting for the disk or the library's lock."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, _MOST_THREADS)
+    return min(cores + 1, _MOST_THREADS)
 
 
 @contextmanager

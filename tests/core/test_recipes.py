@@ -57,7 +57,8 @@ def test_a_bad_recipe_gets_one_message(line, message):
 
 def test_an_error_inside_a_layer_gives_its_line():
     Path("r.yaml").write_text(
-        "input: in.nc\nfactors:\n  - gfed4\n  - method: ward-hao-1991\n    mce:\n      savanna: {path: m.nc, varible: x}\n"
+        "input: in.nc\nfactors:\n  - gfed4\n  - method: ward-hao-1991\n    mce:\n"
+        "      savanna: {path: m.nc, varible: x}\n"
     )
     assert "r.yaml:6: Unknown key 'varible'. Did you mean variable?" in cli("run", "r.yaml").stderr
 

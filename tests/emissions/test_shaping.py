@@ -20,7 +20,8 @@ def savanna(mechanism, factors="gfed4"):
 def test_sums_by_mass_mole_and_carbon():
     Path("m.yaml").write_text(
         "species:\n  A: [C2H2, C2H4]\n  B: {from: C3H8, by: mole, formula: C2H6}\n"
-        "  D: {from: {C3H6: 0.5}, by: carbon, formula: C2H4, scale: 3}\n  E: {from: styrene, otherwise: [{any_of: [C6H6, phenol]}]}\n"
+        "  D: {from: {C3H6: 0.5}, by: carbon, formula: C2H4, scale: 3}\n"
+        "  E: {from: styrene, otherwise: [{any_of: [C6H6, phenol]}]}\n"
     )
     assert savanna("m.yaml") == pytest.approx({"A": 0.24 + 0.82, "B": 0.1 * 30.07 / 44.097, "D": 0.79 * 1.5, "E": 0.2})
 

@@ -11,7 +11,24 @@ import xarray as xr
 import gridemis
 from support import cli, co_kg, fires, mass, regular_areas, run, seconds, with_units
 
-CLASSES = ["Tundra", "Sparse boreal forest", "Boreal forest", "Temperate grassland", "Temperate shrubland", "Temperate mosaic", "Temperate forest", "Tropical grassland", "Tropical shrubland", "Open savanna", "Woody savanna", "Tropical forest", "Other", "Cropland", "Peat", "Deforestation"]  # fmt: skip
+CLASSES = [
+    "Tundra",
+    "Sparse boreal forest",
+    "Boreal forest",
+    "Temperate grassland",
+    "Temperate shrubland",
+    "Temperate mosaic",
+    "Temperate forest",
+    "Tropical grassland",
+    "Tropical shrubland",
+    "Open savanna",
+    "Woody savanna",
+    "Tropical forest",
+    "Other",
+    "Cropland",
+    "Peat",
+    "Deforestation",
+]
 # GFED5's CO over its carbon, for each class.
 SAVA, BORF, TEMF, DEFO, PEAT, AGRI = (
     57.06 / 471.8,
@@ -226,3 +243,16 @@ def test_init_writes_a_recipe_that_runs(write, pattern, layout):
     if summary.totals:
         assert f"Dry matter: {sum(summary.dry_matter_tg.values()):.6g} Tg" in result.stdout
     assert cli("init", pattern, "-o", "job/recipe.yaml").exit_code == 2
+
+
+@pytest.mark.parametrize("chunks", [(1, 36), (18, 1), (5, 7), (18, 36)])
+@pytest.mark.parametrize("shuffle", [False, True])
+def test_gfed4_in_any_chunks(chunks, shuffle):
+    co, _, _ = write_gfed4("GFED4.1s_2016.hdf5", months=[1])
+    with h5py.File("GFED4.1s_2016.hdf5", "r+") as file:
+        file["emissions/01/DM"][:7], co[0, -7:] = 0, 0
+        parts = file["emissions/01/partitioning"]
+        for number, name in enumerate(list(parts)):
+            shape = chunks if number else (4, 4)
+            parts.create_dataset(name, data=parts.pop(name)[:], chunks=shape, compression="gzip", shuffle=shuffle)
+    np.testing.assert_allclose(mass(run(path="GFED4*").files[0]), co, rtol=1e-6)

@@ -1,5 +1,6 @@
 """CF, and each of the ways in which HEMCO and CAM misread a file without a word."""
 
+import itertools
 import os
 import re
 import subprocess
@@ -189,7 +190,7 @@ def test_cam_gets_each_months_mass_by_its_own_rules(output):
     edges = np.array(["2016-10", "2016-11", "2016-12", "2017-01"], "datetime64[s]").astype(float)
     monthly = [
         np.interp(np.arange(start + 900, end, 1800), seconds, rate).sum() * 1800
-        for start, end in zip(edges, edges[1:], strict=False)
+        for start, end in itertools.pairwise(edges)
     ]
     np.testing.assert_allclose(monthly, co_kg(fires("2016-10")).sum(["lat", "lon"]), rtol=1e-6)
     assert f"  'CO -> {Path.cwd()}/out/CO_2016.nc'\n" in Path("out/user_nl_cam_2016.txt").read_text()

@@ -76,7 +76,8 @@ def test_sigkill_at_thirty_seeded_moments(runs):
 def test_sigkill_between_renames(runs, renames):
     code = (
         "import os, itertools, gridemis; real, count = os.replace, itertools.count()\n"
-        f"os.replace = lambda *a: real(*a) if next(count) < {renames} else os.kill(os.getpid(), 9)\ngridemis.run('r.yaml')"
+        f"os.replace = lambda *a: real(*a) if next(count) < {renames} else os.kill(os.getpid(), 9)\n"
+        "gridemis.run('r.yaml')"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == -signal.SIGKILL
     assert_recovers(*runs)
