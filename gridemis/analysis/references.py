@@ -10,7 +10,7 @@ from gridemis.core.categories import category
 from gridemis.core.documents import Document
 from gridemis.core.errors import InputError
 from gridemis.core.names import name_key
-from gridemis.core.numbers import parse_measure
+from gridemis.core.numbers import is_blank, parse_measure
 from gridemis.core.periods import Month, Period, months_between
 from gridemis.core.regions import BASIS_REGIONS, Box, Region
 from gridemis.core.sheets import read_sheet, without_units
@@ -35,7 +35,7 @@ _ROLES = {
         "categories": "categories,category",
         "kind": "kind,type,method",
         "source": "source,reference,label,name",
-        "note": "note,notes,comment",
+        "note": "note,notes,comment,comments,remark,remarks,doi,url",
     }.items()
     for word in words.split(",")
 }
@@ -69,8 +69,10 @@ def read_references(path: Path, regions: Mapping[str, Region]) -> list[Reference
     roles = [_role(name) for name in sheet.header.cells]
     with sheet.at(sheet.header):
         # A column that is passed over might hold the scope, and the totals would then be compared wrongly.
+        has_scope = {"period", "region", "categories"} <= set(roles)
         for column, (name, role) in enumerate(zip(sheet.header.cells, roles, strict=True)):
-            if (name and not role) or (role not in ("", "note") and roles.index(role) < column):
+            unknown = name and not role and not has_scope and any(row.cells[column] for row in sheet.rows)
+            if unknown or (role not in ("", "note") and roles.index(role) < column):
                 raise InputError(
                     f"The column {name!r} is unknown or repeated. Use: {', '.join(dict.fromkeys(_ROLES.values()))}."
                 )
@@ -80,7 +82,7 @@ def read_references(path: Path, regions: Mapping[str, Region]) -> list[Reference
     usual = without_units(headed)[1] or ("Tg" if name_key(headed) == "tg" else "")
     mark = sheet.decimal_mark([column for column, role in enumerate(roles) if role in _NUMBERS])
     references = []
-    for row in sheet.rows:
+    for row in (row for row in sheet.rows if not all(map(is_blank, row.cells))):
         cells = {"source": path.name} | {role: cell for role, cell in zip(roles, row.cells, strict=True) if cell}
         with sheet.at(row):
             references.append(_reference({"units": usual} | cells, mark, regions))

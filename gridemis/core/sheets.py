@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -236,7 +237,7 @@ def _workbook(path: Path, data: bytes, wanted: str | None) -> list[list[Row]]:
         both = zip(sheet.values, formulas[sheet.title].values, strict=True)
         texts = [[_cell_text(*cell) for cell in zip(*row, strict=True)] for row in both]
         if any("," in cell and is_number(cell) for row in texts for cell in row if not isinstance(cell, _Stored)):
-            texts = [[cell.replace(".", ",") if isinstance(cell, _Stored) else cell for cell in row] for row in texts]
+            texts = [[cell.without_mark() if isinstance(cell, _Stored) else cell for cell in row] for row in texts]
         rows = [Row(n, cells, bool(_COMMENT.match(cells[0]))) for n, cells in enumerate(texts, 1) if any(cells)]
         sheets.append([row._replace(cells=[row.cells[0].lstrip("# "), *row.cells[1:]]) for row in rows])
     return sheets
@@ -244,6 +245,11 @@ def _workbook(path: Path, data: bytes, wanted: str | None) -> list[list[Row]]:
 
 class _Stored(str):
     """A number that a workbook holds as a number."""
+
+    def without_mark(self) -> str:
+        """65.5 as 655e-1, since it says nothing of whether a comma that was typed as text is a decimal mark."""
+        sign, digits, exponent = Decimal(self).as_tuple()
+        return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
 
 
 def _cell_text(value: object, formula: object) -> str:

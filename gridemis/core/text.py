@@ -35,11 +35,10 @@ def encoding_of(data: bytes) -> str:
     even, odd = data[0:400:2], data[1:400:2]
     if max(even.count(0), odd.count(0)) > len(even) / 2:
         return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(data)
-    except UnicodeDecodeError:
-        return _legacy_encoding(data)
-    return "utf-8-sig"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(data)
+    stray, beyond_ascii = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
+    # Text in a code page is seldom valid UTF-8 by chance, so a few stray bytes do not make it one.
+    return "utf-8-sig" if stray * 4 <= beyond_ascii else _legacy_encoding(data)
 
 
 def _legacy_encoding(data: bytes) -> str:

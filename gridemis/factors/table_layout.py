@@ -29,7 +29,7 @@ _ROLES = {
         "molar_mass": "mm,mw,molar mass,molecular weight",
         "group": "group,pollutant category,class",
         "id": "id,inchi,cas",
-        "other": "source,reference,references,note,notes,comment,comments,year,index,#,row,mce,ce",
+        "other": "source,reference,references,note,notes,comment,comments,year,index,#,row,mce,ce,total,sum",
     }.items()
     for word in words.split(",")
 }

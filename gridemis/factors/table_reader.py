@@ -83,7 +83,7 @@ def _read(path: Path, name: str, ratios: bool, units: str | None, sheet_name: st
         usual = "" if ratios else units or _stated_units(sheet.preamble + "\n" + sheet.header.cells[0])
     for entry in _told_apart(found):
         with sheet.at(entry.row):
-            if not entry.species or not entry.category:
+            if not entry.species or not entry.category or is_number(entry.species):
                 raise InputError("This row has numbers but no species or no category. Name it.")
             label, own_units = without_units(entry.species)
             if "optical" in entry.cells.get("group", "").lower() or re.match(r"m\s?2", own_units):

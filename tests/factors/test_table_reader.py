@@ -16,6 +16,7 @@ EXPECTED = {
 }
 WAYS = {
     "wide": WIDE,
+    "a row of totals": WIDE + "Total,1680.8,1684\n",
     "tabs": WIDE.replace(",", "\t"),
     "semicolons and decimal commas": WIDE.replace(",", ";").replace(".", ","),
     "thousands": WIDE.replace(",", ";").replace(".", ",").replace("1613", "1.613"),
@@ -114,3 +115,18 @@ def test_a_misspelt_name_above_another_layer_is_reported():
     warnings = "\n".join(run(fires(), factors=["t.csv", "gfed4"]).warnings)
     assert "no such category: savana. Did you mean savanna?" in warnings
     assert "new species: C0." in warnings
+
+
+def test_stored_numbers_do_not_settle_a_comma_that_was_typed_as_text():
+    book = openpyxl.Workbook()
+    for row in (["species", "savanna"], ["CO2", "1,613"], ["CO", 65.5]):
+        book.active.append(row)
+    book.save("t.xlsx")
+    with pytest.raises(gridemis.InputError, match="1,613 could be a decimal or thousands"):
+        read("t.xlsx")
+
+
+def test_a_table_without_its_names_is_refused():
+    Path("t.csv").write_text("savanna,peat\n65,210\n2.3,20.8\n")
+    with pytest.raises(gridemis.InputError, match="no species"):
+        read("t.csv")
