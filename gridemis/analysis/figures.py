@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from gridemis.analysis.comparison import Pair
+from gridemis.analysis.tables import figure_text
 from gridemis.analysis.totals import Total
 from gridemis.core.periods import Month
 
@@ -106,10 +107,12 @@ def _comparison_panel(axes: Any, panel: Sequence[Pair]) -> None:
         assert ours is not None
         if ours.period != shown:
             _ours(axes, len(rows), ours)
-            rows.append((f"These emissions, {text(ours.period, 20)}", f"{ours.total:.3g}"))
+            rows.append((f"These emissions, {text(ours.period, 20)}", figure_text(ours.total, 3)))
             shown = ours.period
         _interval(axes, len(rows), other.value, other.low, other.high, THEIRS, marker="s")
-        span = f"{other.value:.3g}" if other.low is None else f"{other.low:.3g}–{other.high:.3g}"
+        span = "–".join(
+            figure_text(end, 3) for end in ([other.value] if other.low is None else [other.low, other.high])
+        )
         differs = ", ".join(each.partition(":")[0] for each in pair.differences)
         about = ", ".join(filter(None, [other.kind, _years(other.months) * other.per_year]))
         label = text(other.source, 40) + (f"\n{text(about, 48)}" if about else "")

@@ -15,10 +15,10 @@ def csv_text(rows: Sequence[Mapping[str, object]]) -> str:
     return text.getvalue()
 
 
-def figure_text(value: object) -> str:
+def figure_text(value: object, digits: int = 4) -> str:
     """A cell for people to read."""
     if isinstance(value, float):
-        return f"{value:,.0f}" if 1e4 <= abs(value) < 1e7 else f"{value:.4g}"
+        return f"{value:,.0f}" if 10**digits - 0.5 <= abs(value) < 1e7 else f"{value:.{digits}g}"
     return "" if value is None else str(value)
 
 
