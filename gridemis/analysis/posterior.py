@@ -15,6 +15,7 @@ from gridemis.core.periods import Month, Period, describe
 from gridemis.core.regions import Box, Region
 from gridemis.core.species import known_species
 from gridemis.inputs.horizontal import horizontal_of
+from gridemis.inputs.naming import species_named
 from gridemis.inputs.sampling import Area
 from gridemis.inputs.series import Series, open_series
 from gridemis.inputs.settings import InputSettings
@@ -82,7 +83,9 @@ def _fields(book: Book, path: Path, variable: str | None, species: str | None) -
         words = re.split(r"[\s_/]+", re.sub(r"(?i)^emis(?=[A-Z])|^kg", "", each.short_name))
         words += re.findall(r"g ?([A-Z]\w+)", each.units)
         named = next((name for word in words if (name := book.find(word))), None)
-        if named := named or (species if species and len(fields) == 1 else None):
+        spoken_of = [book.find(name) for name in species_named(each)]
+        may_be_asked = species and len(fields) == 1 and (not spoken_of or species in spoken_of)
+        if named := named or (species if may_be_asked else None):
             found.setdefault(named, []).append(each.name)
     if not found or any(len(names) > 1 for names in found.values()):
         raise InputError(

@@ -14,8 +14,8 @@ from gridemis.core.numbers import is_blank, parse_measure
 from gridemis.core.periods import Month, Period, months_between
 from gridemis.core.regions import BASIS_REGIONS, Box, Region
 from gridemis.core.sheets import read_sheet, without_units
-from gridemis.core.species import split_basis
-from gridemis.core.units import parse_units
+from gridemis.core.species import species, split_basis
+from gridemis.core.units import MASS_BASES, parse_units
 
 BUNDLED = Path(__file__).with_name("data") / "references.csv"
 ALL_BURNING, OPEN_BURNING = "all", "open_fires"
@@ -117,6 +117,8 @@ def _reference(cells: Mapping[str, str], mark: str, regions: Mapping[str, Region
             f"{cells['units']} does not fit the period. Give Tg over the period, or Tg/yr for whole years."
         )
     name, basis = split_basis(cells["species"])
+    if units.substance not in ("", species(name).name, *MASS_BASES):
+        raise InputError(f"{cells['units']} is not a mass of {name}. Give the total as {name}, or as C, N or S.")
     tg, region = units.factor / 1e9, cells.get("region", "global")
     names = tuple(category(each) for each in re.split(r"[+;,]", cells.get("categories", "")) if each.strip())
     return Reference(

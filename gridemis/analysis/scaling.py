@@ -2,7 +2,9 @@
 
 import json
 import os
+import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -132,6 +134,16 @@ def _plain(region: Region) -> Any:
     if isinstance(region, Mask):
         return region.model_dump(exclude_defaults=True) | {"path": str(region.path.path.resolve())}
     return region.model_dump()
+
+
+def check_not_applied(directory: Path, path: Path) -> None:
+    """New factors multiply the old ones, so replacing the file that holds those would undo them."""
+    recipe = Book(directory).manifest.about["recipe"]
+    if path.exists() and re.search(rf"(?<![\w.-]){re.escape(path.name)}(?![\w.])", re.sub(r"#.*", "", recipe)):
+        raise InputError(
+            f"{directory} was made with {path.name}, and new factors go on top of those. "
+            "Choose another --output, and list both files under scale."
+        )
 
 
 def scale_file(rules: Sequence[dict[str, Any]]) -> str:

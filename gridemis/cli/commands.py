@@ -242,13 +242,15 @@ def compare(outdirs: tuple[Path, ...], **options: Any) -> None:
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 def scale(outdir: Path, reference: str, output: Path | None, force: bool, **options: Any) -> None:
     """Derive scale factors that bring a species in OUTDIR to top-down totals."""
-    from gridemis.analysis.scaling import derive_scale, scale_file
+    from gridemis.analysis.scaling import check_not_applied, derive_scale, scale_file
 
+    if output:
+        check_not_applied(outdir, output)
     rules = derive_scale(outdir, reference, **options)
     if output:
         _save(output, scale_file(rules), force)
     click.echo(
-        f"Wrote {len(rules)} rules to {output}. Add its path to the recipe's scale list."
+        f"Wrote {len(rules)} rule(s) to {output}. Add its path to the recipe's scale list."
         if output
         else scale_file(rules)
     )

@@ -118,7 +118,8 @@ class Species:
         named = known_species(basis)
         formula = _ELEMENT_NAMES.get(basis.lower()) or (named.formula if named else basis.upper())
         own, other, mass = atoms(self.formula), atoms(formula), formula_mass(formula)
-        if (named and named.key == self.key) or (own and own == other):
+        is_same = own == other if own else named is not None and named.key == self.key
+        if is_same:
             return self, 1.0
         shared = next((element for element in ("C", "N", "S") if other[element]), "")
         if not (mass and self.molar_mass and own[shared]):

@@ -14,6 +14,8 @@ from typing import Any
 from gridemis.core.errors import InputError
 from gridemis.core.species import AVOGADRO, known_species
 
+MASS_BASES = ("C", "N", "S", "NO", "NO2")  # what a unit may count another species as
+
 # Symbols that need no conversion, or that pint lacks. The commonest files then never wait for its import.
 _PLAIN = {
     alias: (factor, {dimension: 1} if dimension else {})
@@ -91,7 +93,7 @@ def _tidy(text: str) -> str:
 
 def _without_substance(text: str) -> tuple[str, str]:
     """Take the DM out of "kgDM/m2/s" and the CO2 out of "Tg CO2/yr"."""
-    mass = r"(?:(?:kilo)?grams?|tonnes?|molec(?:ules)?|mol|[kKMGTP]?g|[KT]G|t)"
+    mass = r"(?>(?:kilo)?grams?|tonnes?|molec(?:ules?)?|mol|[kKMGTP]?g|[KT]G|t)"
     match = re.match(rf"\s*((?:[\d.eE+-]+\s+)?{mass})[ -]?\s*([A-Za-z][A-Za-z0-9]*)(?![\w-])", text)
     if match and ((found := known_species(match[2])) or match[2] in ("N", "S")):
         return f"{match[1]} {text[match.end() :]}", found.name if found else match[2]

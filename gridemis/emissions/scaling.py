@@ -25,7 +25,7 @@ from gridemis.core.settings import (
     by_shape,
 )
 
-_SCALE_FACTOR = Quantity("the scale factor")
+_SCALE_FACTOR = Quantity("scale factor")
 
 
 class ScaleRule(Settings):

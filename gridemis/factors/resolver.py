@@ -168,5 +168,6 @@ def _named(name: str, offered: dict[str, Species], owner: str) -> Species:
     wanted = species(name)
     if wanted.key not in offered:
         names = [each.name for each in offered.values()]
-        raise InputError(f"{owner} has no species {name!r}. {suggestion(name, names)}")
+        hint = "Put a list in brackets: [CO, CH4]." if ", " in name else suggestion(name, names)
+        raise InputError(f"{owner} has no species {name!r}. {hint}")
     return offered[wanted.key]

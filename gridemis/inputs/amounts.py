@@ -9,7 +9,7 @@ from gridemis.core.errors import InputError
 from gridemis.core.grid import Grid
 from gridemis.core.periods import SECONDS_PER_DAY, Month
 from gridemis.core.species import species
-from gridemis.core.units import Units, parse_units
+from gridemis.core.units import MASS_BASES, Units, parse_units
 from gridemis.inputs.times import Step
 
 _EXAMPLES = "kg m-2 s-1, kg/m2/month or kg"
@@ -56,6 +56,8 @@ def conversion(text: str, quantity: str | None, is_area: bool) -> Conversion:
     per_area = rest.pop("length") == -2 if rest.get("length") == -2 else False
     substance = _substance(units, quantity)
     if rest == {"substance": 1}:
+        if substance == "DM":
+            raise InputError(f"It counts molecules ({text}). Set input.quantity to their species, such as CO.")
         return Conversion(units.factor * species(substance).need_molar_mass() / 1000, per_area, per, substance)
     if rest != {"mass": 1}:
         raise InputError(f"{text!r} is not a mass per cell or per area. Set input.units, such as {_EXAMPLES}.")
@@ -66,9 +68,7 @@ def conversion(text: str, quantity: str | None, is_area: bool) -> Conversion:
 
 def _substance(units: Units, quantity: str | None) -> str:
     name = species(quantity).name if quantity else units.substance or "DM"
-    if units.substance not in ("", name) and (
-        name in ("DM", "C") or units.substance not in ("C", "N", "S", "NO", "NO2")
-    ):
+    if units.substance not in ("", name) and (name in ("DM", "C") or units.substance not in MASS_BASES):
         raise InputError(
             f"Its units ({units.text}) are of {units.substance}, but input.quantity is {quantity}. Correct one."
         )

@@ -27,6 +27,7 @@ class Map:
     horizontal: Horizontal
     variable: Variable
     steps: dict[Month, dict[str, int]] | None  # None for a static field
+    dated: Month | None = None  # a static field's one stamp, which is often a dummy
 
     @classmethod
     def open(cls, settings: GridFile, store: Store | None = None) -> "Map":
@@ -43,7 +44,8 @@ class Map:
         if not horizontal.holds(variable) or others:
             raise InputError(f"{label} is not a field of latitude, longitude and maybe time. Choose another.")
         if times.dim is None or times.dim not in sizes:
-            return cls(label, settings, horizontal, variable, None)
+            dated = Month(*times.stamps[0][:2]) if times.stamps and not settings.climatology else None
+            return cls(label, settings, horizontal, variable, None, dated)
         months = [Month(*stamp[:2]) for stamp in times.stamps]
         if not months and settings.climatology and sizes[times.dim] == 12:
             months = [Month(EVERY_YEAR, number) for number in range(1, 13)]
@@ -84,6 +86,10 @@ class Map:
             raise InputError(f"{self.label} has a time axis. Give a static field.")
         return self.at(Month(1, 1), grid, cells)
 
+    def check_holds(self, names: list[str]) -> None:
+        if self.steps is None and not np.isin(_field(self, ()), self.codes(names)).any():
+            raise InputError(f"{self.label} has no cell with the value {listing(names)}. Check the region's values.")
+
     def codes(self, names: list[str]) -> list[float]:
         """The numbers that names stand for: themselves, or entries of the field's flag_meanings."""
         flags = self.flags()
@@ -99,6 +105,9 @@ class Map:
     def quantity_at(self, quantity: Quantity, burned: Burned, fires: Fires) -> Array:
         """A quantity at burning cells, in its own units and checked, with the fallback where it is missing."""
         values = self.at(burned.month, burned.grid, fires.cells) * self._scale(quantity)
+        if self.dated not in (None, burned.month):
+            note = f"{self.label} has one field, dated {self.dated}, which is used for other months too"
+            burned.note(note, fires.mass.sum())
         missing = np.isnan(values) | ((values == 0) & quantity.zero_is_missing)
         if missing.any():
             if self.settings.fallback is None:
@@ -124,7 +133,9 @@ class Map:
             given, wanted = parse_units(text), parse_units(quantity.units)
         except InputError:
             given = None
-        if given is None or given.powers != wanted.powers or given.substance not in ("", "DM"):
+        if given and given.substance not in ("", "DM"):
+            raise InputError(f"{self.label} is a mass of {given.substance} ({text}). Convert it to dry matter.")
+        if given is None or given.powers != wanted.powers:
             said = f"the units {text!r}" if text else "no units"
             raise InputError(f"{self.label} has {said}, but {quantity.name} is in {quantity.units}. Give it units.")
         return given.factor / wanted.factor

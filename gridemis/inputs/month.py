@@ -59,12 +59,14 @@ class MonthReader:
 
     def _gather(self, burned: Burned, detail: Detail) -> dict[str, Fires]:
         parts: defaultdict[str, list[tuple[int | None, Fires]]] = defaultdict(list)
-        with_data = set()
+        with_data, filled = set(), set[str]()
         for piece in self.pieces:
             if (found := piece.read(burned, detail)) is not None:
                 with_data.add(piece.day)
                 for name, fires in found.items():
                     parts[name].append((piece.day, fires))
+            else:
+                filled.update(piece.categories)
         for piece in self.pieces:
             if piece.day not in with_data:
                 when = f"{self.month}" + (f"-{piece.day:02d}" if piece.day else "")
@@ -72,6 +74,8 @@ class MonthReader:
                     f"{piece.source}: {when} is nothing but fill values, so it is missing, not fireless. "
                     "Fetch it again, or write zeros where nothing burns."
                 )
+        for name in sorted(filled - parts.keys() - {TOTAL}):
+            burned.note(f"{name} is nothing but fill values in {self.month}, and is taken as not burning")
         days = self.month.days(self.pieces[0].calendar) if detail != "month" else 0
         return {name: _added(each, self.grid.size, days) for name, each in parts.items()}
 

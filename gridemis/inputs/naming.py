@@ -6,7 +6,9 @@ from pathlib import Path
 from gridemis.core.categories import known_category
 from gridemis.core.errors import InputError, suggestion
 from gridemis.core.names import name_key
+from gridemis.core.species import known_species
 from gridemis.inputs.settings import ReadSettings
+from gridemis.inputs.store import Variable
 
 _FILLER = {"dm", "dry", "matter", "drymatter", "burned", "burnt", "area", "ba", "mass", "biomass", "flux", "c"}
 _FILLER |= {"carbon", "emission", "emissions", "emis", "em", "fire", "fires", "frm", "from", "crfire", "fraction"}
@@ -24,6 +26,22 @@ def subject(name: str, substance: str = "") -> str:
 
 def is_total(name: str, substance: str = "") -> bool:
     return name_key(subject(name, substance)) in _TOTALS
+
+
+def species_named(variable: Variable) -> list[str]:
+    """The species that a variable's name, long name and standard name speak of."""
+    short = re.sub(r"(?i)^emis(?=[A-Z])|fire$", "", variable.short_name)
+    found = [each.name for word in re.split(r"[\s_-]+", short) if (each := known_species(word))]
+    for text in (variable.text("long_name"), variable.text("standard_name")):
+        words = re.findall(r"[^\W_]+(?:\.\d)?", text)[:100]
+        while words:
+            phrases = [" ".join(words[:count]) for count in (3, 2, 1)]
+            phrase = next((each for each in phrases if known_species(each)), words[0])
+            # Short formulas count only in capitals: "no" is a word, and "NO" a gas.
+            if (named := known_species(phrase)) and (len(phrase) > 3 or not phrase.islower()):
+                found.append(named.name)
+            del words[: len(phrase.split())]
+    return list(dict.fromkeys(found))
 
 
 class Naming:

@@ -11,19 +11,19 @@ from gridemis.core.burned import Burned, Fires
 from gridemis.core.errors import InputError
 from gridemis.core.periods import Month
 from gridemis.core.settings import GridFile, RecipePath
-from gridemis.core.species import known_species
 from gridemis.core.units import parse_units
 from gridemis.inputs.amounts import Conversion, check_values, conversion
 from gridemis.inputs.dialects import Dialect, dialect_of
 from gridemis.inputs.fields import Field, cell_area_of, fields_of
 from gridemis.inputs.horizontal import Horizontal, horizontal_of
 from gridemis.inputs.maps import Map
-from gridemis.inputs.naming import Naming, year_of
+from gridemis.inputs.naming import Naming, species_named, year_of
 from gridemis.inputs.pieces import TOTAL, Detail, Piece, Scan, check_same_grid, checked_areas
 from gridemis.inputs.settings import ReadSettings
 from gridemis.inputs.store import Store, Variable, open_store
 from gridemis.inputs.times import Stamp, Step, Times, spacing, stamp_in_name, times_of
 
+_DAY_IN_NAME = re.compile(r"(?<![\dcv])(19|20)\d\d[-_]?[01]\d[-_]?[0-3]\d(?!\d)")
 _PRELIMINARY = re.compile(r"(?<![a-z])(beta|prelim(inary)?|nrt)(?![a-z])", re.IGNORECASE)
 
 
@@ -67,6 +67,11 @@ def scan_stores(stores: list[Store], settings: ReadSettings) -> Scan:
     for each in found:
         _add_pieces(result, each, each.times.step or steps[each.dialect], settings)
     result.warnings += _doubts(found[0], settings)
+    is_one_month = len({piece.month for piece in result.pieces}) == 1 and result.pieces[0].day is None
+    if is_one_month and not found[0].times.step and stores[0].path and _DAY_IN_NAME.search(stores[0].path.name):
+        result.warnings.append(
+            f"{stores[0].label} has a day in its name, but is taken as a whole month. Set input.time_step to settle it."
+        )
     return result
 
 
@@ -114,10 +119,11 @@ def _conversion(found: _Found, step: Step, settings: ReadSettings) -> Conversion
     units = settings.units or variable.units or found.dialect.units
     to_kg = conversion(units, settings.quantity or found.dialect.quantity, is_area)
     if to_kg.substance == "DM" and not (settings.quantity or found.dialect.quantity or parse_units(units).substance):
-        words = [*re.split(r"[\s_-]+", variable.short_name), *re.findall(r"(?i)carbon", variable.text("long_name"))]
-        named = [each.name for word in words if (each := known_species(word))]
+        named = species_named(variable)
         if named and "DM" not in named and "dry" not in variable.text("long_name").lower():
-            raise InputError(f"Its name suggests {named[0]}, not dry matter. Set input.quantity to say which it is.")
+            raise InputError(
+                f"Its names suggest {' or '.join(named)}, not dry matter. Set input.quantity to say which it is."
+            )
     if (to_kg.per, step) == ("month", "day"):
         raise InputError(f"It has a field for each day, but units of {units!r}. Set input.units.")
     years = len({stamp.year for stamp in found.times.stamps})

@@ -55,9 +55,11 @@ class Sampler:
         field = Map.open(sampling.value) if isinstance(sampling.value, GridFile) else None
         if field:
             field.check_grid(grid)
-        return cls(
-            sampling, field, *(Area.open(each) if each else None for each in (sampling.region, sampling.outside))
-        )
+        region, outside = (Area.open(each) if each else None for each in (sampling.region, sampling.outside))
+        for area in (region, outside):
+            if area and area.mask and isinstance(area.region, Mask) and area.region.values:
+                area.mask.check_holds(area.region.values)
+        return cls(sampling, field, region, outside)
 
     @property
     def maps(self) -> list[Map]:

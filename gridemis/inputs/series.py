@@ -194,5 +194,6 @@ def _lacking(pieces: list[Piece], month: Month, labels: set[str]) -> str | None:
     for label in sorted(labels):
         if missing := [day for day in days if (label, day) not in held]:
             what = f"{label}, which other months have" if len(missing) == len(days) else f"the days {listing(missing)}"
-            return f"{pieces[0].source}: {month} lacks {what}. Fetch what is missing, or narrow the period."
+            steps = " Time steps must be single days, months or years." if 1 < len(missing) < len(days) else ""
+            return f"{pieces[0].source}: {month} lacks {what}. Fetch what is missing, or narrow the period.{steps}"
     return None

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from gridemis.core.arrays import Array
-from gridemis.core.errors import InputError
+from gridemis.core.errors import InputError, listing
 from gridemis.core.periods import Month
 from gridemis.inputs.settings import ReadSettings
 from gridemis.inputs.store import Store, Variable
@@ -17,6 +17,7 @@ from gridemis.inputs.store import Store, Variable
 Step = Literal["day", "month", "year"]
 EVERY_YEAR = 0  # the year of a climatology's months
 
+_MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CALENDARS = {
     "standard": "standard gregorian",
     "proleptic_gregorian": "proleptic_gregorian",
@@ -48,8 +49,15 @@ def times_of(store: Store, field: Variable, settings: ReadSettings) -> Times:
     count = field.shape[field.dims.index(dim)] if dim in field.dims else 1
     try:
         calendar = _calendar(settings.calendar or (axis.text("calendar") if axis else ""))
+        numbers = _month_numbers(store.find(dim) if dim and axis is None else axis, settings.climatology)
         if settings.start is not None:
             times = Times(dim, _counted(settings, count, calendar), calendar, settings.time_step or "month")
+            if numbers not in ([], list(range(1, count + 1)), [stamp.month for stamp in times.stamps]):
+                raise InputError(
+                    f"Its months are {listing(numbers)}, which do not run on from input.start. Correct one of them."
+                )
+        elif len(set(numbers)) == 12 or (numbers and settings.climatology):
+            times = Times(dim, [Stamp(EVERY_YEAR, number) for number in numbers], calendar, "month")
         elif axis is None:
             times = Times(dim, [], calendar)
         else:
@@ -78,6 +86,21 @@ def _axis(store: Store, field: Variable) -> Variable | None:
 
 def _holds_dates(variable: Variable) -> bool:
     return variable.kind == "O" and len(variable.dims) < 2 and all(hasattr(x, "year") for x in variable.whole().flat)
+
+
+def _month_numbers(axis: Variable | None, is_climatology: bool) -> list[int]:
+    """The months of an axis that numbers or names them without a year, in the file's order."""
+    if axis is None or len(axis.dims) != 1 or " since " in axis.units.lower() or axis.kind not in "fiuSUO":
+        return []
+    if axis.kind in "SUO":
+        names = [(each.decode(errors="replace") if isinstance(each, bytes) else str(each)) for each in axis.whole()]
+        names = [name.lower()[:3] if name.isalpha() else "" for name in names]
+        return [_MONTH_NAMES.index(name) + 1 for name in names] if set(names) <= set(_MONTH_NAMES) else []
+    if not (is_climatology or "month" in (axis.short_name + axis.units + axis.text("long_name")).lower()):
+        return []
+    values = axis.read()
+    values = values + 1 if is_climatology and sorted(values) == list(range(12)) else values
+    return [int(value) for value in values] if np.isin(values, range(1, 13)).all() else []
 
 
 def _calendar(name: str) -> str:
@@ -160,10 +183,8 @@ def _dates(values: Array, units: str, calendar: str) -> list[Any]:
 
 
 def _numbered(axis: Variable, values: Array, times: Times) -> Times:
-    """Plain numbers: months 1 to 12, years, YYYYMM or YYYYMMDD."""
+    """Plain numbers: years, YYYYMM or YYYYMMDD."""
     numbers = [int(value) for value in values]
-    if numbers == list(range(1, 13)) and "month" in (axis.short_name + axis.units + axis.text("long_name")).lower():
-        return replace(times, stamps=[Stamp(EVERY_YEAR, month) for month in numbers], step="month")
     if "year" in (axis.short_name + axis.units).lower() and all(
         999 < value < 3000 and value % 1 == 0 for value in values
     ):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gridemis.core.digests import digest
 from gridemis.core.documents import Document
-from gridemis.core.errors import InputError, under
+from gridemis.core.errors import InputError, listing, under
 from gridemis.core.periods import Month, Period
 from gridemis.emissions.regrid import Regridder
 from gridemis.emissions.timing import Timing
@@ -49,6 +49,10 @@ class Job:
             warnings.append(
                 "No mechanism is set, so species keep the tables' names, and the model ignores those that it lacks."
             )
+        periods = {scale.label: scale.period for each in selection.emissions for scale in each.scales}
+        unused = [label for label, span in periods.items() if not any(month in span for month in series.pieces)]
+        if unused and not series.is_climatology:
+            warnings.append(f"The input has no month that these scale rules select: {listing(sorted(unused), 3)}.")
         loaders = Loaders.of(series, selection, recipe.output.steps_per_day)
         return cls(document, recipe, series, months, selection, loaders, output, regridder, warnings)
 

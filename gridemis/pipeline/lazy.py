@@ -36,13 +36,17 @@ class _Request(Calculation):
     input: ReadSettings = ReadSettings()
 
 
-def compute_emissions(dataset: xr.Dataset, factors: Any, **keys: Any) -> xr.Dataset:
+def compute_emissions(dataset: xr.Dataset | xr.DataArray, factors: Any, **keys: Any) -> xr.Dataset:
     """Monthly emissions from a Dataset of dry matter, with one Dask chunk for each month and species.
 
     `factors` and the other keywords are a recipe's keys: species, period, grid, mechanism, scale, mass_basis,
     missing_factors, and input (less its path). No field is read until the result is computed, so a category
     without a factor is an error only then, and only if it burns. What a run would warn of is an EmissionWarning.
     """
+    if isinstance(dataset, xr.DataArray):
+        dataset = dataset.to_dataset(name=dataset.name or "DM")
+    if not isinstance(dataset, xr.Dataset):
+        raise InputError(f"The input is a {type(dataset).__name__}. Give an xarray.Dataset, or use gridemis.run.")
     document = document_of({"factors": factors, **keys})
     request = _Request.read(document)
     with document.blamed():

@@ -1,6 +1,8 @@
 """The two kinds of task in a run's graph: prepare a month, and write a file. Both run on the workers."""
 
 import math
+import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -116,8 +118,11 @@ class WriteFile:
         except (OSError, RuntimeError) as error:
             if isinstance(error, RunError):
                 raise
+            # HDF5's own message runs to several lines of internals.
+            number = re.search(r"errno = (\d+)", str(error))
+            cause = os.strerror(int(number[1])) if number else error
             raise RunError(
-                f"{self.directory / self.name} cannot be written ({error}). Check the disk's space."
+                f"{self.directory / self.name} cannot be written ({cause}). Check the disk's space."
             ) from None
         return Staged.seal(self.name, path), totals
 

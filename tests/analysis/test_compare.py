@@ -73,6 +73,7 @@ def test_scope_and_mass_basis_are_matched_or_named():
     ("text", "message"),
     [
         ("species,value\nCO,1\n", "no units"),
+        ("species,value,units\nCH4,1,Tg CO2\n", "not a mass of CH4"),
         ("species,value,units,period\nCO,1,Tg/yr,2016-01\n", "does not fit the period"),
         ("species,value,units,continent\nCO,1,Tg,Africa\n", "'continent' is unknown"),
         ("species,value,units,region\nCO,1,Tg,Africa\n", "ref.csv:2: Unknown region 'Africa'"),
@@ -138,3 +139,29 @@ def test_a_report_replaces_only_its_own_files():
     Path("report/index.html").write_text("mine")
     assert cli("compare", "out", "--report", "report").exit_code == 2
     assert Path("report/index.html").read_text() == "mine"
+
+
+@pytest.mark.parametrize(("name", "molar_mass"), [("CO", 28.01), ("CH4", 16.043), ("CO2", 44.009)])
+@pytest.mark.parametrize("row", ["{},60,Tg C", "{} as C,60,Tg"])
+def test_a_target_given_as_carbon(name, molar_mass, row):
+    run(fires(), species=[name])
+    Path("t.csv").write_text(f"species,value,units,period\n{row.format(name)},2016-01/2016-03\n")
+    summary = run(species=[name], scale=gridemis.derive_scale("out", "t.csv", species=name))
+    assert summary.totals[name] == pytest.approx(60 * molar_mass / 12.011, rel=1e-4)
+
+
+def test_a_posterior_of_another_species_is_no_target():
+    run(fires())
+    fires().savanna.to_dataset(name="CH4").to_netcdf("posterior.nc")
+    with pytest.raises(gridemis.InputError, match="holds CH4"):
+        gridemis.derive_scale("out", "posterior.nc")
+
+
+def test_scale_factors_in_use_are_not_replaced():
+    run(fires())
+    Path("t.csv").write_text("species,value,units,period\nCO,5,Tg,2016-01\n")
+    command = "scale", "out", "--reference", "t.csv", "--output", "s.yaml", "--force"
+    assert cli(*command).exit_code == 0
+    before = Path("s.yaml").read_text()
+    run(scale=["s.yaml"])
+    assert (cli(*command).exit_code, Path("s.yaml").read_text()) == (2, before)

@@ -96,3 +96,13 @@ def test_a_profile_is_in_local_solar_time_before_regridding():
     summary = run(field, grid="180x360", output={"frequency": "hourly", "diurnal_profile": profile})
     by_hour = mass(summary.files[0]).reshape(31, 24).sum(axis=0)
     np.testing.assert_allclose(by_hour, (np.eye(24)[22] + np.eye(24)[10]) * 63e7, rtol=1e-6, atol=1)
+
+
+def test_scale_rules_that_may_be_slips_are_reported():
+    dataset = fires()
+    xr.full_like(dataset.savanna[1:2], 2).assign_attrs(units="1").to_netcdf("two.nc")
+    warnings = "\n".join(run(dataset, scale=[{"factor": 2, "period": "2061"}, {"factor": {"path": "two.nc"}}]).warnings)
+    assert "no month that these scale rules select" in warnings
+    assert "dated 2016-02, which is used for other months too" in warnings
+    with pytest.raises(gridemis.InputError, match="no cell with the value 4"):
+        run(scale={"factor": 0, "region": {"path": "two.nc", "values": [4]}})

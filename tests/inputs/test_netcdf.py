@@ -1,5 +1,6 @@
 """One field, saved in every way that people save it, gives the same emissions; a bad one gives one message."""
 
+import calendar
 from pathlib import Path
 
 import h5py
@@ -209,7 +210,7 @@ def changed(value):
         (FIELD.drop_isel(lat=[4, 5]), {}, "have a gap"),
         (stacked([1, 2]), {}, "only numbers"),
         (FIELD.assign(mixed=(FIELD.savanna + FIELD.tropical_forest).assign_attrs(units="kg")), {}, "it is their total"),
-        (FIELD.rename(savanna="C_savanna")[["C_savanna"]], {}, "suggests C, not dry matter"),
+        (FIELD.rename(savanna="C_savanna")[["C_savanna"]], {}, "suggest C, not dry matter"),
         (FIELD[["savanna"]].rename(savanna="DM"), {}, "has no fire category"),
         (timed([0, 1, 2], "hours since 2016-01-01"), {}, "shorter than a day"),
     ],
@@ -255,3 +256,51 @@ def test_months_not_yet_written_are_left_for_later():
 @pytest.mark.parametrize(("units", "word"), [("g", "little"), ("Mg", "much"), ("kg/s", "much"), ("kg/m2", "much")])
 def test_a_slip_in_the_units_draws_a_warning(units, word):
     assert any(f"Implausibly {word}" in line for line in run(with_units(FIELD, units)).warnings)
+
+
+@pytest.mark.parametrize("label", [int, lambda number: calendar.month_abbr[number]], ids=["numbers", "names"])
+def test_a_month_axis_in_any_order(label):
+    year, order = fires(months=12), [7, 1, 10, 11, 12, 2, 3, 4, 5, 6, 8, 9]
+    shuffled = year.isel(time=np.array(order) - 1).assign_coords(time=list(map(label, order))).rename(time="month")
+    summary = run(shuffled, period="2016", input={"climatology": True})
+    np.testing.assert_allclose(mass(summary.files[0]), co_kg(year), rtol=1e-6)
+
+
+def test_a_start_that_contradicts_the_month_axis():
+    summer = fires().assign_coords(time=[6, 7, 8]).rename(time="month")
+    with pytest.raises(gridemis.InputError, match="months are 6, 7, 8"):
+        run(summer, input={"start": "2016"})
+    assert run(input={"start": "2016-06"}).period == "2016-06/2016-08"
+
+
+@pytest.mark.parametrize(
+    ("name", "attributes"),
+    [
+        ("biomass", {"long_name": "CO Biomass Emissions"}),
+        ("cofire", {}),
+        ("EmisCO_BioBurn", {}),
+        ("emis", {"standard_name": "tendency_of_atmosphere_mass_content_of_carbon_monoxide_due_to_emission"}),
+    ],
+)
+def test_a_species_is_not_taken_for_dry_matter(name, attributes):
+    dataset, keys = FIELD.savanna.assign_attrs(attributes).to_dataset(name=name), {"categories": {"savanna": name}}
+    with pytest.raises(gridemis.InputError, match="suggest CO, not dry matter"):
+        run(dataset, input=keys)
+    assert run(input=keys | {"quantity": "CO"}).totals["CO"] == pytest.approx(float(FIELD.savanna.sum()) / 1e9)
+
+
+@pytest.mark.parametrize("units", ["molec/cm2/s", "molecules cm-2 s-1"])
+def test_a_flux_of_molecules(units):
+    flux = FIELD[["savanna"]] / seconds(FIELD) / (regular_areas(10) * 1e4) / 28.01e-3 * 6.02214e23
+    summary = run(with_units(flux, units), input={"quantity": "CO"})
+    assert summary.totals["CO"] == pytest.approx(float(FIELD.savanna.sum()) / 1e9, rel=1e-4)
+
+
+def test_a_category_that_is_all_fill_is_reported():
+    dataset = FIELD.copy(deep=True)
+    dataset.savanna[1] = np.nan
+    assert any("savanna is nothing but fill values in 2016-02" in line for line in run(dataset).warnings)
+
+
+def test_a_lone_file_named_after_a_day_is_reported():
+    assert any("taken as a whole month" in line for line in run(fires(months=1), path="dm_20160101.nc").warnings)

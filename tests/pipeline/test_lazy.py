@@ -40,3 +40,9 @@ def test_a_missing_factor_is_an_error_once_it_burns():
         result.compute()
     with pytest.warns(gridemis.EmissionWarning, match=r"Left out.*CH4"):
         gridemis.compute_emissions(fires(), [{"table": {"CO": 1, "CH4": {"savanna": 1}}}])
+
+
+def test_a_data_array_is_its_one_category():
+    dataset = fires()
+    given = (dataset.savanna, dataset[["savanna"]])
+    xr.testing.assert_equal(*(gridemis.compute_emissions(each, "gfed4", species="CO") for each in given))
