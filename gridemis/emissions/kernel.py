@@ -23,10 +23,10 @@ class Step(NamedTuple):
     drivers: Array  # (driver, cell), float32, per m2 and second
 
     def flux(self, coefficients: Sequence[tuple[int, float]], scale: float = 1) -> Array:
-        """A plain loop, as BLAS's result would depend on its threads and on which other species are in the run."""
-        flux = np.zeros(len(self.cells), np.float32)
-        for row, coefficient in coefficients:
-            flux += self.drivers[row] * np.float32(coefficient)
+        """Not by BLAS, whose result would depend on its threads and on which other species are in the run."""
+        rows = [row for row, _ in coefficients]
+        drivers = self.drivers if rows == list(range(len(self.drivers))) else self.drivers[rows]
+        flux: Array = np.einsum("d,dc->c", np.array([value for _, value in coefficients], np.float32), drivers)
         return flux if scale == 1 else flux * np.float32(scale)
 
 

@@ -93,11 +93,11 @@ def stage_text(directory: Path, name: str, text: str) -> Staged:
     return Staged.seal(name, path)
 
 
-def publish(directory: Path, staged: Iterable[Staged], record: Manifest) -> None:
+def publish(directory: Path, staged: Iterable[Staged], record: Manifest, is_last: bool = True) -> None:
     """Make files visible and then record them.
 
     The manifest is staged first, so that a full disk stops the run before any file is replaced. Its stats are
-    only a cache, which is why it can be written again afterwards, or not.
+    only a cache, which is why they may wait for the last batch, and then be written or not.
     """
     staged = list(staged)
     record.checksums |= {each.name: Checked(each.sha256, []) for each in staged}
@@ -110,7 +110,7 @@ def publish(directory: Path, staged: Iterable[Staged], record: Manifest) -> None
         each.path.replace(directory / each.name)
         record.checksums[each.name].stat = Checked.stat_of(directory / each.name)
     first.path.replace(directory / manifest.NAME)
-    if staged:
+    if staged and is_last:
         with suppress(OSError):
             stage_text(directory, manifest.NAME, record.dumps()).path.replace(directory / manifest.NAME)
     _sync(directory)

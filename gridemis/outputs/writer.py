@@ -16,6 +16,7 @@ import numpy as np
 from isal import isal_zlib
 
 from gridemis.core.arrays import Array
+from gridemis.core.digests import array_digest, digest
 from gridemis.core.grid import EARTH_RADIUS_M, Grid
 from gridemis.core.locks import HDF5
 from gridemis.core.periods import SECONDS_PER_DAY, Month
@@ -25,8 +26,11 @@ from gridemis.outputs.cf import CfFormat, Coordinate, Record, Variable
 FILE_FORMAT_VERSION = 1
 VERSION_ATTRIBUTE = "gridemis_format_version"
 # A chunk is a band of latitudes that fits the processor's cache. Polar bands are empty, and cost nothing.
-_CHUNK_VALUES = 1 << 17
+_CHUNK_VALUES = 1 << 18
+_WINDOW_BITS = 11  # only zeros repeat in a fire field, and a short look back finds those faster
 _BATCH_BYTES = 1 << 22
+_BLANK = "unnamed field {}"
+_last_blank: dict[str, bytes] = {}  # guarded by the HDF5 lock
 
 
 @dataclass(frozen=True)
@@ -48,36 +52,67 @@ class Header:
         return 1, -(-rows // bands), columns
 
 
-def _write_header(path: Path, header: Header) -> int:
+def _write_header(path: Path, header: Header) -> None:
+    """Files of one run differ only in their fields' names and their attributes, so they start as copies."""
+    coordinates = _coordinates(header)
+    key = digest(
+        [(each.name, each.dims, each.attributes) for each in coordinates],
+        array_digest(*(each.values for each in coordinates)),
+        len(header.variables),
+    )
+    if key in _last_blank:
+        path.write_bytes(_last_blank[key])
+    else:
+        _write_blank(path, coordinates, len(header.variables), header.chunk)
+        _last_blank.clear()
+        _last_blank[key] = path.read_bytes()
+
+
+def _write_blank(path: Path, coordinates: Sequence[Coordinate], fields: int, chunk: tuple[int, int, int]) -> None:
     """Everything is defined before any value is written, as each return to defining flushes the file."""
     import netCDF4
 
     fixed = {"Conventions": "CF-1.8", "source": f"gridemis {__version__}", "earth_radius_m": EARTH_RADIUS_M}
-    coordinates = _coordinates(header)
     with netCDF4.Dataset(path, "w", clobber=False) as file:
-        _annotate(file, {**fixed, VERSION_ATTRIBUTE: np.int32(FILE_FORMAT_VERSION), **header.attributes})
+        file.setncatts(fixed | {VERSION_ATTRIBUTE: np.int32(FILE_FORMAT_VERSION)})
         for each in coordinates:
             for dim, size in zip(each.dims, each.values.shape, strict=True):
                 if dim not in file.dimensions:
                     file.createDimension(dim, None if dim == "time" else size)
-            chunk = each.values[:4096].shape if "time" in each.dims else None
-            defined = file.createVariable(each.name, each.values.dtype, each.dims, fill_value=False, chunksizes=chunk)
-            _annotate(defined, each.attributes)
-        for variable in header.variables:
-            defined = file.createVariable(
-                variable.name, "f4", ("time", "lat", "lon"), compression="zlib", complevel=1, shuffle=False,
-                chunksizes=header.chunk, fill_value=False,
+            sizes = each.values[:4096].shape if "time" in each.dims else None
+            defined = file.createVariable(each.name, each.values.dtype, each.dims, fill_value=False, chunksizes=sizes)
+            defined.setncatts(each.attributes)
+        for number in range(fields):
+            file.createVariable(
+                _BLANK.format(number), "f4", ("time", "lat", "lon"), compression="zlib", complevel=1, shuffle=False,
+                chunksizes=chunk, fill_value=False,
             )  # fmt: skip
-            _annotate(defined, variable.attributes)
         file.set_auto_maskandscale(False)
         for each in coordinates:
             file.variables[each.name][:] = each.values
-    return len(coordinates[0].values)
+
+
+def _name_fields(file: Any, header: Header) -> None:
+    _annotate(file["/"], header.attributes)
+    records = sum(map(len, header.records.values()))
+    for number, variable in enumerate(header.variables):
+        file.move(_BLANK.format(number), variable.name)
+        dataset = file[variable.name]
+        dataset.resize(records, axis=0)
+        _annotate(dataset, variable.attributes)
 
 
 def _annotate(target: Any, attributes: Mapping[str, Any]) -> None:
-    """As bytes, text is NC_CHAR whatever it holds. HEMCO stops on NC_STRING."""
-    target.setncatts({name: v.encode(errors="replace") if isinstance(v, str) else v for name, v in attributes.items()})
+    """As the NetCDF library stores them. Text is NC_CHAR whatever it holds, since HEMCO stops on NC_STRING."""
+    for name, value in attributes.items():
+        if isinstance(value, str):
+            values = np.array(value.encode(errors="replace"))
+            kind = h5py.h5t.C_S1.copy()
+            kind.set_size(values.itemsize)
+        else:
+            values = np.atleast_1d(value)
+            kind = h5py.h5t.py_create(values.dtype)
+        h5py.h5a.create(target.id, name.encode(), kind, h5py.h5s.create_simple(values.shape)).write(values, kind)
 
 
 def _coordinates(header: Header) -> list[Coordinate]:
@@ -117,7 +152,7 @@ def _compressed(cells: Array, flux: Array, zeros: Array, bands: int) -> list[byt
             continue
         at = cells[start:end] - band * size
         zeros[at] = flux[start:end]
-        chunks.append(isal_zlib.compress(zeros.data, 1))
+        chunks.append(isal_zlib.compress(zeros.data, 1, _WINDOW_BITS))
         zeros[at] = 0
     return chunks
 
@@ -129,25 +164,24 @@ def write_file(path: Path, header: Header, fields: Iterable[tuple[str, range, Ar
     waiting: list[tuple[str, tuple[int, int, int], bytes]] = []
     waiting_bytes = 0
     with HDF5:
-        count = _write_header(path, header)
+        _write_header(path, header)
     for name, records, cells, flux in fields:
         chunks = _compressed(cells, flux, zeros, bands)
         waiting += [(name, (record, band * rows, 0), chunk) for record in records for band, chunk in enumerate(chunks)]
         waiting_bytes += sum(map(len, chunks))
         if waiting_bytes > _BATCH_BYTES:
-            _hand_over(path, count, waiting)
+            _hand_over(path, header, waiting)
             waiting, waiting_bytes = [], 0
-    _hand_over(path, count, waiting)
+    _hand_over(path, header, waiting)
 
 
-def _hand_over(path: Path, records: int, chunks: Sequence[tuple[str, tuple[int, int, int], bytes]]) -> None:
+def _hand_over(path: Path, header: Header, chunks: Sequence[tuple[str, tuple[int, int, int], bytes]]) -> None:
     with HDF5, h5py.File(path, "r+") as file:
-        datasets = {name: file[name] for name in {name for name, _, _ in chunks}}
-        for dataset in datasets.values():
-            dataset.resize(records, axis=0)
-        writers = {name: dataset.id.write_direct_chunk for name, dataset in datasets.items()}
+        if file.id.links.exists(_BLANK.format(0).encode()):
+            _name_fields(file, header)
+        datasets = {each.name: h5py.h5d.open(file.id, each.name.encode()) for each in header.variables}
         for name, corner, data in chunks:
-            writers[name](corner, data)
+            datasets[name].write_direct_chunk(corner, data)
 
 
 def is_marked(path: Path) -> bool | None:

@@ -48,7 +48,7 @@ def execute(plan: Plan, progress: Progress) -> list[MonthReport]:
         folder.clear_staging(job.directory, ("spill",))
         if batch is not batches[-1] and not any((job.directory / name).exists() for name in entries):
             record.files |= entries
-            folder.publish(job.directory, waiting.values(), record)
+            folder.publish(job.directory, waiting.values(), record, is_last=False)
             waiting, entries = {}, {}
     for name, text in plan.config_files().items():
         path = job.directory / name

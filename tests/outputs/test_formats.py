@@ -213,3 +213,12 @@ def test_the_cam_recipe_runs(tmp_path):
     )
     (tmp_path / "r.yaml").write_text(text)
     assert gridemis.run("r.yaml", period="1999-01").totals["pom_a4"] > 0
+
+
+def test_a_long_recipe_is_kept_whole_in_the_file():
+    fires().to_netcdf("in.nc")
+    text = "input: in.nc\nfactors: gfed4\nspecies: [CO, CH4]\n" + "# brûlis\n" * 20_000
+    Path("r.yaml").write_text(text, "utf-8")
+    for path in gridemis.run("r.yaml").files:
+        with netCDF4.Dataset(path) as file:
+            assert file.recipe == text
