@@ -52,7 +52,6 @@ class Scope:
     weight: float  # turns the sum over those months into the reference's span
     categories: list[str]
     differences: list[str]
-    same_period: bool
 
 
 def load_references(
@@ -89,8 +88,7 @@ def on_our_basis(book: Book, reference: Reference) -> Reference:
 def scope_of(book: Book, reference: Reference) -> Scope:
     """Raises InputError where nothing in the outputs answers to the reference."""
     held, wanted, differences = book.months(reference.species), list(reference.months), []
-    same_period = set(wanted) <= set(held)
-    if wanted and same_period:
+    if wanted and set(wanted) <= set(held):
         months, weight = wanted, 12 / len(wanted) if reference.per_year else 1.0
     else:
         # The same months of other years: whole years for a year, and never a part beside a whole.
@@ -113,7 +111,7 @@ def scope_of(book: Book, reference: Reference) -> Scope:
             differences.append(
                 f"region differs: the outputs cover latitude {south:g} to {north:g}, longitude {west:g} to {east:g}"
             )
-    return Scope(reference.species, months, weight, categories, list(dict.fromkeys(differences)), same_period)
+    return Scope(reference.species, months, weight, categories, list(dict.fromkeys(differences)))
 
 
 def _categories(book: Book, wanted: Sequence[str], differences: list[str]) -> list[str]:

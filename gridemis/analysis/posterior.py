@@ -83,7 +83,7 @@ def _fields(book: Book, path: Path, variable: str | None, species: str | None) -
         words = re.split(r"[\s_/]+", re.sub(r"(?i)^emis(?=[A-Z])|^kg", "", each.short_name))
         words += re.findall(r"g ?([A-Z]\w+)", each.units)
         named = next((name for word in words if (name := book.find(word))), None)
-        spoken_of = [book.find(name) for name in species_named(each)]
+        spoken_of = [book.find("NOx" if name == "NO" else name) or book.find(name) for name in species_named(each)]
         may_be_asked = species and len(fields) == 1 and (not spoken_of or species in spoken_of)
         if named := named or (species if may_be_asked else None):
             found.setdefault(named, []).append(each.name)

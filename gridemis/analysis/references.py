@@ -81,21 +81,30 @@ def read_references(path: Path, regions: Mapping[str, Region]) -> list[Reference
     headed = sheet.header.cells[roles.index("value" if "value" in roles else "low")]
     usual = without_units(headed)[1] or ("Tg" if name_key(headed) == "tg" else "")
     mark = sheet.decimal_mark([column for column, role in enumerate(roles) if role in _NUMBERS])
+    named = dict(zip(roles, sheet.header.cells, strict=True))
+    own_units = {role: units for role in _NUMBERS[1:] if (units := without_units(named.get(role, ""))[1])}
     references = []
     for row in (row for row in sheet.rows if not all(map(is_blank, row.cells))):
         cells = {"source": path.name} | {role: cell for role, cell in zip(roles, row.cells, strict=True) if cell}
         with sheet.at(row):
-            references.append(_reference({"units": usual} | cells, mark, regions))
+            references.append(_reference({"units": usual} | cells, mark, regions, own_units))
     return references
 
 
-def _reference(cells: Mapping[str, str], mark: str, regions: Mapping[str, Region]) -> Reference:
+def _reference(
+    cells: Mapping[str, str], mark: str, regions: Mapping[str, Region], own_units: Mapping[str, str]
+) -> Reference:
     given = {role: each for role in _NUMBERS if (each := parse_measure(cells.get(role, ""), mark))}
     if "species" not in cells or not ("value" in given or {"low", "high"} <= given.keys()):
         raise InputError("This row has no species or no value. Fill it in, or remove the row.")
     measure = given.get("value")
     low, high = (given[end].value if end in given else getattr(measure, end, None) for end in ("low", "high"))
     value = measure.value if measure else (given["low"].value + given["high"].value) / 2
+    for role in given.keys() & own_units.keys():
+        if (role, own_units[role]) == ("sd", "%"):
+            given[role] = given[role].times(value / 100)
+        elif name_key(own_units[role]) != name_key(cells["units"]):
+            raise InputError(f"The column {role} is in {own_units[role]}. Give it in the units of the value.")
     if (sd := given["sd"].value if "sd" in given else getattr(measure, "sd", None)) is not None and low is None:
         low, high = max(value - sd, 0), value + sd
     if (
@@ -148,7 +157,8 @@ def place_of(text: str, regions: Mapping[str, Region]) -> Place:
         return (names,)
     side = r"(\d+(?:\.\d+)?(?=[{0}])|0)([{0}]?)"
     span = rf"{side}\s*[-–]\s*{side}"
-    match = re.fullmatch(rf"{span.format('NS')}(?:[\s,]+{span.format('EW')})?", text.upper().replace("°", ""))
+    lettered = re.sub(r"(?<![\w.])([1-9][\d.]*)(\s*[-–]\s*[\d.]+)([NSEW])", r"\1\3\2\3", text.upper().replace("°", ""))
+    match = re.fullmatch(rf"{span.format('NS')}(?:[\s,]+{span.format('EW')})?", lettered)
     if not match:
         raise InputError(
             f"Unknown region {text!r}. Write global, GFED regions such as BONA+TENA, a box such as 30S-0 80W-35W, "

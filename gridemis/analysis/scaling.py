@@ -66,8 +66,8 @@ def derive_scale(
 def _target(book: Book, reference: Reference, source: ReferenceSource) -> tuple[Reference, Scope]:
     try:
         scope = scope_of(book, reference)
-        if scope.differences and not (scope.same_period and reference.place):
-            raise InputError(scope.differences[0])
+        if scope.differences:
+            raise InputError(f"{scope.differences[0]}. Use outputs that cover it, or a target that they cover")
         if len(reference.place) > 1:
             raise InputError("a regional posterior gives one factor for its whole grid, so leave out the regions")
     except InputError as reason:

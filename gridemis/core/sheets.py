@@ -41,6 +41,7 @@ class Sheet:
     preamble: str
     header: Row
     rows: list[Row]
+    footnotes: str  # section titles, comments and footnotes below the header
 
     @contextmanager
     def at(self, row: Row | None = None) -> Iterator[None]:
@@ -83,6 +84,10 @@ def without_units(label: str) -> tuple[str, str]:
         r"(.*?)\s*[(\[]\s*([^()\[\]]*(?:/|kg| per )[^()\[\]]*|[kMGTP]g\b[^()]*|%|pp[mbt]\w*)[)\]]", label
     )
     return (match[1], match[2]) if match else (label, "")
+
+
+def unbracketed(text: str) -> str:
+    return text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text
 
 
 def _too_many_cells(path: Path) -> InputError:
@@ -205,7 +210,10 @@ def _sheet(path: Path, rows: list[Row], found: int) -> Sheet:
         if len(cells) >= width:
             kept.append(Row(row.line, cells[:width]))
     preamble = "\n".join(" ".join(row.filled) for row in rows[:found])
-    return Sheet(path, preamble, Row(header.line, names[:width]), kept)
+    lines = {row.line for row in kept}
+    below = [row for row in rows[found + 1 :] if row.line not in lines and row.cells != header.cells]
+    footnotes = "\n".join(" ".join(row.filled) for row in below)
+    return Sheet(path, preamble, Row(header.line, names[:width]), kept, footnotes)
 
 
 def _is_label(name: str) -> bool:

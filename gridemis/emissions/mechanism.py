@@ -120,7 +120,11 @@ class Mechanism:
         if line.counted:
             return Species(name, line.long_name or name, basis="number", phase="aerosol")
         if len(line.all_of) == 1 and not (line.any_of or line.formula or line.molar_mass or line.proxy):
-            part = species(next(iter(line.all_of)))
+            part, named = species(next(iter(line.all_of))), species(name)
+            weight = next(iter(line.all_of.values())) if isinstance(line.all_of, dict) else 1
+            # A weight may be a share of the species, or may turn it into something else: OC into OA, NO into NO2.
+            if named.key != part.key and weight != 1 and (weight > 1 or named.formula not in ("", part.formula)):
+                return replace(named, name=name, long_name=line.long_name or named.long_name, cf="")
             # A name of its own, such as "hydrophilic black carbon", makes the standard name untrue.
             own = line.long_name
             return replace(part, name=name, long_name=own or part.long_name, cf="" if own else part.cf)

@@ -5,10 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, Tag, model_validator
 
+from gridemis.core.categories import category as category_named
+from gridemis.core.categories import lineage
 from gridemis.core.errors import InputError, under
 from gridemis.core.factor import Curve, Factor, Quantity, Spread, Term
 from gridemis.core.names import name_key
-from gridemis.core.numbers import is_number, parse_measure
+from gridemis.core.numbers import is_blank, is_number, parse_measure
 from gridemis.core.settings import (
     ByCategory,
     LowerCase,
@@ -20,12 +22,14 @@ from gridemis.core.settings import (
     by_shape,
     for_category,
 )
-from gridemis.core.sheets import read_sheet
+from gridemis.core.sheets import read_sheet, unbracketed, without_units
 from gridemis.core.species import Species, species
 from gridemis.factors import formulas
 from gridemis.factors.resolver import Factors, Layer, Source, Unavailable
-from gridemis.factors.table_layout import listed_species, role_of
+from gridemis.factors.table import ANY_CATEGORY
+from gridemis.factors.table_layout import listed_species, role_of, units_row
 from gridemis.factors.table_reader import labelled_species
+from gridemis.factors.table_units import stated_units
 
 POOR_FIT = 0.5  # r2
 
@@ -141,32 +145,40 @@ class MceLine(_MceLayer):
 
     def open(self, factors: Factors) -> Source:
         curves = self.curves(factors)
-        lines: dict[Species, tuple[tuple[float, float], tuple[float, float] | None, str]] = {}
-        if self.measurements:
-            with under("measurements"):
-                for each, (mce, values) in _measurements(self.measurements.path).items():
+        lines: dict[tuple[Species, str], tuple[tuple[float, float], tuple[float, float] | None, str]] = {}
+        for name, at in self.lines.items():
+            with under("lines", name):
+                each, number = labelled_species(name)
+            lines[each, ANY_CATEGORY] = (at.intercept * number, at.slope * number), None, "the recipe"
+        written = {each for each, _ in lines}
+        with under("measurements"):
+            measured = _measurements(self.measurements.path) if self.measurements else {}
+            factors.check_categories(list({name for _, name in measured} - {ANY_CATEGORY}), "category")
+            for (each, name), (mce, values) in measured.items():
+                if each not in written:
                     intercept, slope, r2 = formulas.fit_mce_line(mce, values)
                     origin = f"fitted to {len(mce)} rows of {self.measurements}, r2 {r2:.2f}"
-                    lines[each] = (intercept, slope), (min(mce), max(mce)), origin
+                    lines[each, name] = (intercept, slope), (min(mce), max(mce)), origin
                     if r2 < POOR_FIT:
                         factors.warn(f"{each.name} is a poor line in MCE: {origin}.")
-        lines |= {species(name): ((at.intercept, at.slope), None, "the recipe") for name, at in self.lines.items()}
         if not lines:
             raise InputError("This layer needs lines or measurements. Add one.")
-        by_key = {each.key: line for each, line in lines.items()}
+        by_key = {(each.key, name): line for (each, name), line in lines.items()}
 
         def factor(wanted: Species, category: str) -> Factor | None:
-            if (given := for_category(curves, category) or curves.get("all")) is None:
+            found = next(filter(None, (by_key.get((wanted.key, n)) for n in (*lineage(category), ANY_CATEGORY))), None)
+            if (given := for_category(curves, category) or curves.get("all")) is None or found is None:
                 return None
-            line, seen, origin = by_key[wanted.key]
+            line, seen, origin = found
             curve = _line(given[0], line, f"the line for {wanted.name}", seen)
             term = Term(1, (curve,), (Spread(curve.label, "unknown"),))
             return Factor((term,), f"{line[0]:.5g} {line[1]:+.5g} x MCE ({origin}), {given[1]}")
 
-        return Source(self.method, list(lines), factor, list(curves))
+        return Source(self.method, list(dict.fromkeys(each for each, _ in lines)), factor, list(curves))
 
 
-def _measurements(path: Path) -> dict[Species, tuple[list[float], list[float]]]:
+def _measurements(path: Path) -> dict[tuple[Species, str], tuple[list[float], list[float]]]:
+    """MCE and factors in g/kg, by species and category."""
     sheet = read_sheet(path, lambda name: name_key(name) == "mce" or listed_species(name) is not None)
     keys = [name_key(name) for name in sheet.header.cells]
     if "mce" not in keys:
@@ -178,14 +190,20 @@ def _measurements(path: Path) -> dict[Species, tuple[list[float], list[float]]]:
         if any(is_number(row.cells[column]) for row in sheet.rows)
     ]
     mark = sheet.decimal_mark([keys.index("mce"), *columns])
-    found: dict[Species, tuple[list[float], list[float]]] = {}
-    for row in sheet.rows:
+    labels, heading = dict(enumerate(sheet.header.cells)), units_row(sheet.rows)
+    for column in columns:
+        if heading and not is_blank(heading.cells[column]):
+            labels[column] = f"{without_units(labels[column])[0]} ({unbracketed(heading.cells[column])})"
+    with sheet.at(sheet.header):
+        named = {column: labelled_species(labels[column], lambda: stated_units(sheet, False)) for column in columns}
+    found: dict[tuple[Species, str], tuple[list[float], list[float]]] = {}
+    for row in sheet.rows[bool(heading) :]:
         with sheet.at(row):
             mce = parse_measure(row.cells[keys.index("mce")], mark)
-            for column in columns:
-                each, to_grams_per_kg = labelled_species(sheet.header.cells[column])
+            cells = dict(zip(map(role_of, sheet.header.cells), row.cells, strict=True))
+            for column, (each, to_grams_per_kg) in named.items():
                 if mce and (value := parse_measure(row.cells[column], mark)):
-                    points = found.setdefault(each, ([], []))
+                    points = found.setdefault((each, category_named(cells.get("category") or ANY_CATEGORY)), ([], []))
                     points[0].append(formulas.MCE.check(mce.value))
                     points[1].append(value.value * to_grams_per_kg)
     return found

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from gridemis.core.categories import lineage
 from gridemis.core.factor import Factor, Spread, Term
 from gridemis.core.settings import ByCategory, LowerCase, Positive
 from gridemis.core.species import Species, species
@@ -26,6 +27,13 @@ _BURNED = {
 }
 
 
+def _each_forest_once(known: dict[str, float]) -> dict[str, float]:
+    """Temperate and boreal forest may only repeat the extratropical factor, or may together replace it."""
+    own = {name: value for name, value in known.items() if all(known.get(each) != value for each in lineage(name)[1:])}
+    parents = [parent for name in own for parent in lineage(name)[1:]]
+    return {name: value for name, value in own.items() if parents.count(name) < 2}
+
+
 class FillGaps(Layer):
     """Estimates for the species of the layers above, from the categories where they were measured."""
 
@@ -44,7 +52,7 @@ class FillGaps(Layer):
             return {n: f.value for n, f in found.items() if f and not f.estimate and f.value is not None}
 
         def factor(wanted: Species, category: str) -> Factor | None:
-            known = measured(wanted)
+            known = _each_forest_once(measured(wanted))
             spreads = (Spread(f"{wanted.name} estimate for {category}", "unknown"),)
             if self.by == "weighted-mean":
                 donors = [name for name in known if name in weights]

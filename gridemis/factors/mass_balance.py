@@ -21,7 +21,7 @@ from gridemis.core.names import name_key
 from gridemis.core.numbers import Measure, parse_measure
 from gridemis.core.settings import PathIn, Positive
 from gridemis.core.sheets import read_sheet, without_units
-from gridemis.core.species import ATOMIC_WEIGHTS, Species, atoms, species
+from gridemis.core.species import ATOMIC_WEIGHTS, Species, species, split_basis
 from gridemis.factors.formulas import DEFAULT_FUEL_CARBON_PERCENT, per_dry_matter
 from gridemis.factors.lookup import FuelCarbonLayer
 from gridemis.factors.plausibility import carbon_in
@@ -30,6 +30,8 @@ from gridemis.factors.table import ANY_CATEGORY, Table
 
 _GAS_CONSTANT = 8.314462618
 _NEEDED = ("species", "plume", "background", "units")
+_SIZES = {"ppm": 1e-6, "ppb": 1e-9, "ppt": 1e-12, "mg": 1e-3, "ug": 1e-6, "ng": 1e-9}
+_MOLE_FRACTIONS = {"umol": "ppm", "nmol": "ppb", "pmol": "ppt"}
 _SPELLINGS = {"unit": "units", "compound": "species", "fire": "sample", "firetype": "category"}
 
 
@@ -112,8 +114,9 @@ def _excess(path: Path, air_moles_per_m3: float) -> dict[tuple[str, str], dict[S
     for row in sheet.rows:
         cells = dict(zip(roles, row.cells, strict=True))
         with sheet.at(row):
-            each = species(cells["species"])
-            plume, background = (parse_measure(cells[name], mark) for name in ("plume", "background"))
+            name, basis = split_basis(cells["species"])
+            each = species(name)
+            plume, background = (parse_measure(cells[role], mark) for role in ("plume", "background"))
             if plume is None:
                 continue
             if background is None or plume.value < background.value:
@@ -121,19 +124,19 @@ def _excess(path: Path, air_moles_per_m3: float) -> dict[tuple[str, str], dict[S
             sample = found[category(cells.get("category") or ANY_CATEGORY), cells.get("sample", "")]
             if each in sample:
                 raise InputError(f"{each.name} is given twice. Tell samples apart with a column named sample.")
-            sample[each] = (plume.value - background.value) * _grams(cells["units"], each, air_moles_per_m3)
+            sample[each] = (plume.value - background.value) * _grams(cells["units"], each, basis, air_moles_per_m3)
     return found
 
 
-def _grams(units: str, each: Species, air_moles_per_m3: float) -> float:
-    text = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", units).lower()).replace("−", "-")
-    if match := re.fullmatch(r"pp([mbt])v?(c?)", text):
-        carbon_atoms = atoms(each.formula)["C"] if match[2] else 1
-        if not carbon_atoms:
-            raise InputError(f"{each.name} holds no known carbon, so it cannot be in {units}. Change the units.")
-        return {"m": 1e-6, "b": 1e-9, "t": 1e-12}[match[1]] * each.need_molar_mass() / carbon_atoms
-    if (match := re.fullmatch(r"([mμun])g(?:/m3|m-3)", text)) and not each.counted:
-        return {"m": 1e-3, "n": 1e-9}.get(match[1], 1e-6) / air_moles_per_m3
+def _grams(units: str, each: Species, basis: str, air_moles_per_m3: float) -> float:
+    """Grams of the species in a mole of air, for one of the units. A C in them counts it as carbon."""
+    text = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", units).lower()).replace("−", "-").replace("μ", "u")
+    text = _MOLE_FRACTIONS.get(re.sub(r"/mol$|mol-1$", "", text), text)
+    match = re.fullmatch(r"(pp[mbt])v?(c?)", text) or re.fullmatch(r"([mun]g)(c?)(?:/m3|m-3)", text)
+    if match and not each.counted:
+        basis = "C" if match[2] else basis
+        counted, number = each.counted_as(basis) if basis else (each, 1.0)
+        return _SIZES[match[1]] / number * (counted.need_molar_mass() if "pp" in text else 1 / air_moles_per_m3)
     raise InputError(f"{units!r} is not a concentration of {each.name}. Use ppm, ppb, ppt, ppbC or ug/m3.")
 
 

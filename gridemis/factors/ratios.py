@@ -35,12 +35,12 @@ class Ratio(Layer):
 
     def open(self, factors: Factors) -> Source:
         bundled = find_bundled(self.ratios.written) if isinstance(self.ratios, RecipePath) else None
-        with under("ratios"):
-            table = load_table(self.ratios, ratios=True)
         about = bundled.about if bundled else {}
         to, by = about.get("to", self.to), about.get("by", self.by)
         if not to or not by:
             raise InputError("A ratio layer needs to: (the reference species) and by: (mole or mass). Add them.")
+        with under("ratios"):
+            table = load_table(self.ratios, ratios=by)
         if species(self.to or to) != species(to) or (self.by or by) != by:
             raise InputError(f"{table.name} holds ratios to {to}, by {by}. Remove the keys to and by.")
         factors.check_categories(self.columns, "columns")

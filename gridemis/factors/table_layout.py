@@ -9,7 +9,7 @@ from gridemis.core.categories import known_category
 from gridemis.core.errors import InputError
 from gridemis.core.names import name_key
 from gridemis.core.numbers import is_blank, is_number
-from gridemis.core.sheets import Row, Sheet, without_units
+from gridemis.core.sheets import Row, Sheet, unbracketed, without_units
 from gridemis.core.species import Species, known_species, split_basis
 
 _ROLES = {
@@ -25,6 +25,7 @@ _ROLES = {
         "r2": "r2",
         "estimate": "estimate",
         "units": "unit,units",
+        "basis": "basis,mass basis",
         "formula": "formula",
         "molar_mass": "mm,mw,molar mass,molecular weight",
         "group": "group,pollutant category,class",
@@ -94,7 +95,8 @@ def _long(sheet: Sheet, roles: list[str], any_category: str) -> Iterator[Entry]:
         raise InputError("A long table needs one column of species, one of categories and one of values. Name them.")
     for row in sheet.rows:
         cells = {role: cell for role, cell in reversed(list(zip(roles, row.cells, strict=True))) if role}
-        cells.setdefault("units", without_units(sheet.header.cells[roles.index("value")])[1])
+        cells |= {f"{role} units": without_units(name)[1] for role, name in zip(roles, sheet.header.cells, strict=True)}
+        cells["units"] = cells.get("units") or cells["value units"]
         yield Entry(row, cells["species"], cells.get("category", any_category), cells)
 
 
@@ -109,6 +111,13 @@ def _label_column(sheet: Sheet, roles: list[str], transposed: bool) -> int:
         return sum(known(cell) is not None for cell in cells), not any(map(is_number, cells))
 
     return max((column for column in range(min(len(roles), 6)) if roles[column] != "formula"), key=merit)
+
+
+def units_row(rows: list[Row]) -> Row | None:
+    """The first row, where it holds the columns' units."""
+    cells = rows[0].cells if rows else []
+    is_units = not any(map(is_number, cells)) and any(re.search("/|-1|%", each) for each in cells if not is_blank(each))
+    return rows[0] if is_units else None
 
 
 def _matrix(sheet: Sheet, roles: list[str], transposed: bool) -> Iterator[Entry]:
@@ -131,9 +140,10 @@ def _matrix(sheet: Sheet, roles: list[str], transposed: bool) -> Iterator[Entry]
             groups.append((subject, group := {}))
         group[statistic] = column
     rows = list(sheet.rows)
-    if rows and not any(map(is_number, rows[0].cells)) and any("/" in c or "-1" in c for c in rows[0].cells):
-        units |= {column: cell.strip("()[]") for column, cell in enumerate(rows.pop(0).cells) if cell}
     about = {role_of(row.cells[label]): row for row in rows}  # rows such as MolecularWeight
+    if heading := units_row(rows) or about.get("units"):
+        units |= {column: cell for column, cell in enumerate(heading.cells) if not is_blank(cell)}
+        rows.remove(heading)
     for row in rows:
         if role_of(row.cells[label]):
             continue
@@ -143,6 +153,7 @@ def _matrix(sheet: Sheet, roles: list[str], transposed: bool) -> Iterator[Entry]
             else:
                 cells = {role: row.cells[i] for i, role in enumerate(roles) if role and role not in STATISTICS}
             cells |= {statistic: row.cells[column] for statistic, column in columns.items()}
-            cells["units"] = cells.get("units") or units.get(columns.get("value", -1), "")
+            cells |= {f"{statistic} units": unbracketed(units[column]) for statistic, column in columns.items()}
+            cells["units"] = cells.get("units") or cells.get("value units", "")
             species, category = (subject, row.cells[label]) if transposed else (row.cells[label], subject)
             yield Entry(row, species, category, cells)

@@ -1,9 +1,8 @@
 """Reading a table of factors or ratios. The bundled tables and users' own go through the same rules."""
 
 import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -17,29 +16,24 @@ from gridemis.core.sheets import read_sheet, without_units
 from gridemis.core.species import Species, species, split_basis
 from gridemis.factors.table import ANY_CATEGORY, Bundled, Table, bundled_tables, find_bundled
 from gridemis.factors.table_layout import STATISTICS, Entry, entries, listed_species, recognised
+from gridemis.factors.table_units import TableUnits, stated_units, table_units
 
 Inline = Mapping[str, "str | Mapping[str, str]"]
 
-_GRAMS = {"kg": 1e3, "g": 1.0, "mg": 1e-3, "ug": 1e-6, "μg": 1e-6, "ng": 1e-9, "t": 1e6, "tonne": 1e6}
-_MASS = "|".join(_GRAMS)
-# "g/kg", "mg kg-1", "g C/kg C", "g species per kg dry matter", "g-compound / kg-biomass"
-_FACTOR_UNITS = re.compile(
-    rf"(?<![a-z])(?P<top>{_MASS})(?:[ -]?(?P<basis>C|N|S)\b|[ -](?:of )?(?:species|compound|x)\b)?\s*"
-    rf"(?:(?:/|per)\s*(?P<over>{_MASS})|[ .·](?P<under>{_MASS})\s*(?:\^|\*\*)?[-−]1)"
-    r"(?:[ -]*(?:of )?(?P<carbon>C|carbon))?(?![a-z])",
-    re.IGNORECASE,
-)
 _FEWEST_PARTICLES_PER_KG = 1e6
 
 
 def load_table(
-    source: RecipePath | Inline, ratios: bool = False, units: str | None = None, sheet: str | None = None
+    source: RecipePath | Inline, ratios: str = "", units: str | None = None, sheet: str | None = None
 ) -> Table:
-    """A bundled table by name, a file, or a table written in the recipe."""
+    """A bundled table by name, a file, or a table written in the recipe.
+
+    `ratios` is mole, mass or moles_per_kg for a table of ratios, and blank for one of factors.
+    """
     if not isinstance(source, RecipePath):
         return _inline(source, ratios, units)
     if (bundled := find_bundled(source.written)) is not None:
-        if ("to" in bundled.about) != ratios:
+        if ("to" in bundled.about) != bool(ratios):
             kind = "factors, not ratios" if ratios else "ratios, not factors"
             raise InputError(f"{bundled.name} holds {kind}. Use its name alone as a layer.")
         if units:
@@ -55,32 +49,35 @@ def load_table(
 @cache
 def bundled_table(name: str) -> Table:
     bundled: Bundled = bundled_tables()[name]
-    table = _read(bundled.path, name, "to" in bundled.about, bundled.about.get("units"), None)
+    table = _read(bundled.path, name, bundled.about.get("by", ""), bundled.about.get("units"), None)
     return replace(table, warnings=[])  # what it leaves out is in its own header and in the manual
 
 
-def _inline(rows: Inline, ratios: bool, units: str | None) -> Table:
-    table = Table("the recipe")
-    grams, basis, table.per_carbon = _units(units or "g/kg")
+def _inline(rows: Inline, ratios: str, units: str | None) -> Table:
+    table, per_carbon = Table("the recipe"), set()
     for label, row in rows.items():
         for name, text in row.items() if isinstance(row, Mapping) else [(ANY_CATEGORY, row)]:
             with under(label, name):
                 measure = parse_measure(text)
                 if measure and measure.value < 0:
                     raise InputError(f"{label} is negative ({text}). Factors and ratios must be 0 or more.")
-                found, to_own_basis = _species(label, {}, basis)
+                plain, own_units = without_units(label)
+                given = table_units(own_units or units or "", bool(ratios))
+                found, number = _converted(plain, {}, given, ratios)
+                per_carbon.add(given.per_carbon)
                 if measure:
-                    table.add(found, category(name), measure.times(1 if ratios else grams * to_own_basis), ratios)
+                    table.add(found, category(name), measure.times(number), bool(ratios))
+    table.per_carbon = _one_fuel(per_carbon, table.name)
     return table
 
 
-def _read(path: Path, name: str, ratios: bool, units: str | None, sheet_name: str | None) -> Table:
+def _read(path: Path, name: str, ratios: str, units: str | None, sheet_name: str | None) -> Table:
     sheet = read_sheet(path, recognised, sheet_name)
     table, skipped, per_carbon = Table(name), set(), set()
     with sheet.at():
         found = [each for each in entries(sheet, ANY_CATEGORY) if not is_blank(each.cells.get("value", ""))]
         mark = decimal_mark({each.cells.get(role, "") for each in found for role in STATISTICS})
-        usual = "" if ratios else units or _stated_units(sheet.preamble + "\n" + sheet.header.cells[0])
+    usual = cache(lambda: table_units(units, bool(ratios)) if units else stated_units(sheet, bool(ratios)))
     for entry in _told_apart(found):
         with sheet.at(entry.row):
             if not entry.species or not entry.category or is_number(entry.species):
@@ -89,28 +86,31 @@ def _read(path: Path, name: str, ratios: bool, units: str | None, sheet_name: st
             if "optical" in entry.cells.get("group", "").lower() or re.match(r"m\s?2", own_units):
                 skipped.add(label)
                 continue
-            measure = _measure(entry.cells, mark)
-            each, to_own_basis = _species(label, entry.cells, "")
-            if ratios:
-                measure = measure.times(_ratio_scale(own_units or entry.cells.get("units", "")))
-            elif each.counted and 0 < measure.value < _FEWEST_PARTICLES_PER_KG:
+            each, number, given = _species(label, entry.cells), 1.0, None
+            if ratios or not each.counted:
+                stated = own_units or entry.cells.get("units")
+                given = table_units(stated, bool(ratios)) if stated else usual()
+                per_carbon.add(given.per_carbon)
+                number = _converted(label, entry.cells, given, ratios)[1]
+            measure = _measure(entry.cells, mark, given, bool(ratios)).times(number)
+            if each.counted and not ratios and 0 < measure.value < _FEWEST_PARTICLES_PER_KG:
                 skipped.add(f"{label} for {entry.category}")
                 continue
-            elif not each.counted:
-                grams, basis, of_carbon = _units(units or own_units or entry.cells.get("units") or usual)
-                per_carbon.add(of_carbon)
-                measure = measure.times(grams * (_species(label, entry.cells, basis)[1] if basis else to_own_basis))
-            table.add(each, category(without_units(entry.category)[0]), measure, ratios)
-    if len(per_carbon) > 1:
-        raise InputError(f"{path} mixes factors per kg of carbon and per kg of dry matter. Split it in two.")
+            table.add(each, category(without_units(entry.category)[0]), measure, bool(ratios))
     if not table.cells:
         raise InputError(f"{path} holds no factors. It needs a column of species and one for each category.")
-    table.per_carbon = True in per_carbon
+    table.per_carbon = _one_fuel(per_carbon, str(path))
     if skipped:
         table.warnings.append(
             f"{name}: left out, as neither grams nor particles per kg: {listing(sorted(skipped), 5)}."
         )
     return table
+
+
+def _one_fuel(per_carbon: set[bool], name: str) -> bool:
+    if len(per_carbon) > 1:
+        raise InputError(f"{name} mixes factors per kg of carbon and per kg of dry matter. Split it in two.")
+    return True in per_carbon
 
 
 def _told_apart(found: list[Entry]) -> list[Entry]:
@@ -127,32 +127,53 @@ def _told_apart(found: list[Entry]) -> list[Entry]:
     return [named(entry) for entry in found]
 
 
-def _species(label: str, cells: Mapping[str, str], basis: str) -> tuple[Species, float]:
-    """A label's species, and what turns the mass as labelled into the mass on the species' own basis."""
-    name, labelled = split_basis(label)
-    found = listed_species(label)
-    if found is None:
-        given = cells.get("molar_mass", "")
-        mass = parse_measure(given, "," if "," in given else ".") if is_number(given) else None
-        # A molar mass of 1 is how some tables say "none".
-        found = species(name, cells.get("formula", ""), mass.value if mass and mass.value > 1 else None)
-    return found, 1 / found.counted_as(labelled or basis)[1] if labelled or basis else 1.0
+def _species(label: str, cells: Mapping[str, str]) -> Species:
+    if (found := listed_species(label)) is not None:
+        return found
+    given = cells.get("molar_mass", "")
+    mass = parse_measure(given, "," if "," in given else ".") if is_number(given) else None
+    # A molar mass of 1 is how some tables say "none".
+    return species(split_basis(label)[0], cells.get("formula", ""), mass.value if mass and mass.value > 1 else None)
 
 
-def labelled_species(label: str) -> tuple[Species, float]:
-    """The species of a column such as "NOx as N (mg/kg)", and what turns its numbers into g/kg."""
-    name, units = without_units(label)
-    grams, basis, per_carbon = _units(units or "g/kg")
-    if per_carbon:
+def _converted(label: str, cells: Mapping[str, str], units: TableUnits, ratios: str) -> tuple[Species, float]:
+    """A label's species, and what turns its numbers into g/kg, or a plain ratio, on the species' own basis."""
+    found, column = _species(label, cells), cells.get("basis", "")
+    if units.by not in ("", ratios):
+        raise InputError(f"The units of {label} are by {units.by}, but the layer says by: {ratios}. Correct one.")
+    if name_key(column) in ("c", "carbon"):
+        raise InputError(f"The basis {column} may be the species' or the fuel's. Write as C, or units of g/kg C.")
+    column = re.sub(r"(?i)^(as|mass of) ", "", column)
+    is_usual = is_blank(column) or name_key(column) == found.key or species(column).name == "DM"
+    if not (basis := split_basis(label)[1] or units.basis or ("" if is_usual else column)):
+        return found, 1.0 if found.counted and not ratios else units.size
+    counted, number = found.counted_as(basis)
+    moles = counted.need_molar_mass() / found.need_molar_mass() if ratios not in ("", "mass") else 1
+    return found, units.size / number * moles
+
+
+def labelled_species(label: str, usual: Callable[[], TableUnits] = lambda: TableUnits(1.0)) -> tuple[Species, float]:
+    """The species of a label such as "NOx as N (mg/kg)", and what turns its numbers into g/kg."""
+    name, own_units = without_units(label)
+    units = table_units(own_units, False) if own_units else usual()
+    if units.per_carbon:
         raise InputError(f"{label} is per kg of carbon. Give it per kg of dry matter.")
-    found, to_own_basis = _species(name, {}, basis)
-    return found, grams * to_own_basis
+    return _converted(name, {}, units, "")
 
 
-def _measure(cells: Mapping[str, str], mark: str) -> Measure:
+def _measure(cells: Mapping[str, str], mark: str, units: TableUnits | None, ratios: bool) -> Measure:
+    """In the value's `units`, whatever those of its statistics."""
     measure = parse_measure(cells["value"], mark)
     assert measure is not None
     extra = {role: each for role in STATISTICS[1:] if (each := parse_measure(cells.get(role, ""), mark))}
+    for role in extra.keys() & {"sd", "low", "high"}:
+        if (own := cells.get(f"{role} units")) and own != cells.get("value units"):
+            if own == "%" and not (ratios and units and units.size == 0.01):
+                if role != "sd":
+                    raise InputError(f"The column {role} is in %. Give it in the units of the value.")
+                extra[role] = extra[role].times(abs(measure.value) / 100)
+            elif units:
+                extra[role] = extra[role].times(table_units(own, ratios).size / units.size)
     changes: dict[str, float | None] = {role: each.value for role, each in extra.items() if role != "count"}
     if "sd" in extra and extra["sd"].low is not None:  # a range in the column of standard deviations
         changes |= {"sd": None, "low": extra["sd"].low, "high": extra["sd"].high}
@@ -161,39 +182,3 @@ def _measure(cells: Mapping[str, str], mark: str) -> Measure:
     count = round(extra["count"].value) if "count" in extra else None
     estimate = cells.get("estimate") or measure.estimate or ("no measurement" if count == 0 else "")
     return replace(measure, count=count, estimate=estimate, **changes)  # type: ignore[arg-type]
-
-
-def _stated_units(text: str) -> str:
-    """The units that a table's titles give. With none, a table is in g/kg."""
-    text = unicodedata.normalize("NFKC", text)
-    stated = {_units(match[0]): match[0] for match in _FACTOR_UNITS.finditer(text)}
-    if len(stated) > 1:
-        raise InputError(f"Its titles name several units ({listing(stated.values())}). Set units in its layer.")
-    other = re.search(r"\b(fraction of|mol(es?)? ?(/|per)|lbs? ?(/|per)|g ?/ ?MJ)", text, re.IGNORECASE)
-    if other and not stated:
-        raise InputError(
-            f"Its title says {other[0]!r}, so it does not hold g/kg. If it holds ratios, use it in a layer with "
-            "method: ratio (FINN's NMOC fractions need to: NMOC and by: moles_per_kg). Otherwise set units."
-        )
-    return next(iter(stated.values()), "g/kg")
-
-
-@cache
-def _units(text: str) -> tuple[float, str, bool]:
-    """g/kg in one of these units, the element that the grams are of, and whether the kg are of carbon."""
-    match = _FACTOR_UNITS.match(unicodedata.normalize("NFKC", text).strip().removeprefix("EF").strip(" _(["))
-    if not match:
-        raise InputError(f"{text!r} is not a unit of emission factors. Write it like g/kg, mg/kg or g/kg C.")
-    top, bottom = (_GRAMS["t" if u == "Mg" else u.lower()] for u in (match["top"], match["over"] or match["under"]))
-    return top / bottom * 1000, (match["basis"] or "").upper(), bool(match["carbon"])
-
-
-def _ratio_scale(text: str) -> float:
-    """The size of units such as % or ppb/ppm."""
-    sizes = {"": 1.0, "%": 1e-2, "ppm": 1e-6, "ppb": 1e-9, "ppt": 1e-12, "mol": 1.0, "mmol": 1e-3, "1": 1.0}
-    top, _, bottom = (part.strip().lower().removesuffix("v") for part in text.partition("/"))
-    if top == bottom or (top, bottom) == ("mol", "kg"):
-        return 1.0
-    if top not in sizes or bottom not in sizes:
-        raise InputError(f"{text!r} is not a unit of ratios. Write it like mol/mol, ppb/ppm or %.")
-    return sizes[top] / sizes[bottom]

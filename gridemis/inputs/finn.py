@@ -21,6 +21,7 @@ from gridemis.inputs.naming import Naming, year_of
 from gridemis.inputs.pieces import Detail, Piece, Scan
 from gridemis.inputs.settings import ReadSettings
 from gridemis.inputs.store import reading
+from gridemis.inputs.times import Stamp, stamp_in_name
 
 _COLUMNS = ("DAY", "GENVEG", "LATI", "LONGI", "AREA", "BMASS")
 _GENVEG = {
@@ -54,6 +55,10 @@ def recognises(path: Path) -> bool:
         return {"GENVEG", "LATI", "LONGI"} <= set(_header(file))
 
 
+def _day_of_year(stamp: Stamp) -> int:
+    return datetime.date(stamp.year, stamp.month, 1).timetuple().tm_yday + stamp.day - 1
+
+
 def scan(paths: list[Path], settings: ReadSettings) -> Scan:
     naming, found = Naming(settings), Scan("FINN list of fires", regular_grid(0.1, 0.1))
     kinds = {code: naming.assigned(str(code)) or _GENVEG.get(code) for code in range(20)}
@@ -61,13 +66,16 @@ def scan(paths: list[Path], settings: ReadSettings) -> Scan:
     categories = {code: name for code, name in kinds.items() if name and code not in ignored}
     naming.check_used(str(paths[0]))
     for path in paths:
-        year, (columns, blocks) = year_of(path, settings), _index(path)
+        # A day's file is named by its day of the year, or by its date. Other files may have a date of creation.
+        (columns, blocks), dated = _index(path), stamp_in_name(path.name)
+        is_that_day = dated and {day for block in blocks for day in block[2:4]} == {_day_of_year(dated)}
+        year = dated.year if dated and is_that_day else year_of(path, settings)
         new_year = datetime.date(year - 1, 12, 31)
         days = min(block[2] for block in blocks), max(block[3] for block in blocks)
         if days[0] < 1 or days[1] > (datetime.date(year, 12, 31) - new_year).days:
             raise InputError(f"{path} has days {days[0]} to {days[1]}, which {year} lacks. Check the year in its name.")
         first, last = (new_year + datetime.timedelta(day) for day in days)
-        one_day = first == last and bool(re.search(rf"{year}{days[0]:03d}(?!\d)", path.name))
+        one_day = first == last and bool(is_that_day or re.search(rf"{year}{days[0]:03d}(?!\d)", path.name))
         if not one_day and (first.day > 1 or (last + datetime.timedelta(1)).day > 1):
             found.warnings.append(f"{path} has fires from {first} to {last}; its months are taken as complete.")
         source = _File(path, columns, tuple(blocks), categories, ignored, one_day)

@@ -6,12 +6,13 @@ from pathlib import Path
 from gridemis.core.categories import known_category
 from gridemis.core.errors import InputError, suggestion
 from gridemis.core.names import name_key
-from gridemis.core.species import known_species
+from gridemis.core.species import known_species, species
 from gridemis.inputs.settings import ReadSettings
 from gridemis.inputs.store import Variable
 
 _FILLER = {"dm", "dry", "matter", "drymatter", "burned", "burnt", "area", "ba", "mass", "biomass", "flux", "c"}
 _FILLER |= {"carbon", "emission", "emissions", "emis", "em", "fire", "fires", "frm", "from", "crfire", "fraction"}
+_COUNTED_AS = r"\bas (NO2|NO|[CNS]|(?:carbon|nitrogen|sulfur)(?: (?:mon|di)oxide)?)\b"
 _TOTALS = {"", "total", "totals", "tot", "all", "sum", "alltypes", "allcategories", "combined", "global"}
 
 
@@ -42,6 +43,19 @@ def species_named(variable: Variable) -> list[str]:
                 found.append(named.name)
             del words[: len(phrase.split())]
     return list(dict.fromkeys(found))
+
+
+def on_own_basis(variable: Variable, substance: str) -> float:
+    """What turns a field into its species' usual mass, where its attributes or names give another basis."""
+    basis = variable.text("mass_basis").removeprefix("mass of ")
+    if ratio := re.fullmatch(r"organic matter \(([\d.]+) x its carbon\)", basis):
+        return 1 / float(ratio[1])
+    names = " ; ".join([variable.short_name, variable.text("long_name"), variable.text("standard_name")])
+    if not basis and (match := re.search(_COUNTED_AS, names.replace("_", " "))):
+        basis = {"nitrogen monoxide": "NO"}.get(match[1], match[1])
+    if name_key(basis) in ("", name_key(substance), name_key(variable.short_name)) or substance in ("", "DM"):
+        return 1.0
+    return 1 / species(substance).counted_as(basis)[1]
 
 
 class Naming:

@@ -17,7 +17,7 @@ from gridemis.inputs.dialects import Dialect, dialect_of
 from gridemis.inputs.fields import Field, cell_area_of, fields_of
 from gridemis.inputs.horizontal import Horizontal, horizontal_of
 from gridemis.inputs.maps import Map
-from gridemis.inputs.naming import Naming, species_named, year_of
+from gridemis.inputs.naming import Naming, on_own_basis, species_named, year_of
 from gridemis.inputs.pieces import TOTAL, Detail, Piece, Scan, check_same_grid, checked_areas
 from gridemis.inputs.settings import ReadSettings
 from gridemis.inputs.store import Store, Variable, open_store
@@ -124,6 +124,8 @@ def _conversion(found: _Found, step: Step, settings: ReadSettings) -> Conversion
             raise InputError(
                 f"Its names suggest {' or '.join(named)}, not dry matter. Set input.quantity to say which it is."
             )
+    if not parse_units(units).substance and parse_units(units).power("mass"):
+        to_kg = replace(to_kg, factor=to_kg.factor * on_own_basis(variable, to_kg.substance))
     if (to_kg.per, step) == ("month", "day"):
         raise InputError(f"It has a field for each day, but units of {units!r}. Set input.units.")
     years = len({stamp.year for stamp in found.times.stamps})

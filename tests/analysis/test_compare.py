@@ -165,3 +165,22 @@ def test_scale_factors_in_use_are_not_replaced():
     before = Path("s.yaml").read_text()
     run(scale=["s.yaml"])
     assert (cli(*command).exit_code, Path("s.yaml").read_text()) == (2, before)
+
+
+@pytest.mark.parametrize("row", ["30S-30N,savanna", "0-10N 60-40W,savanna+peat"])
+def test_a_target_must_be_covered_by_the_outputs(row):
+    run(fires(), grid={"south": -20, "north": 10, "west": -80, "east": -30})
+    Path("t.csv").write_text(f"species,value,units,period,region,categories\nCO,1,Tg,2016-01,{row}\n")
+    with pytest.raises(gridemis.InputError, match="cannot be a target"):
+        gridemis.derive_scale("out", "t.csv")
+
+
+def test_a_posterior_on_another_mass_basis():
+    (path,) = run(fires(), species=["NOx"], mass_basis={"NOx": "N"}).files
+    assert gridemis.derive_scale("out", path, species="NOx")[0]["factor"] == pytest.approx(1, rel=1e-6)
+
+
+def test_an_uncertainty_in_percent():
+    run(fires())
+    (pair,) = paired("species,value,uncertainty (%),units,period\nCO,400,20,Tg,2016-01\n")
+    assert (pair.reference.low, pair.reference.high) == pytest.approx((320, 480))

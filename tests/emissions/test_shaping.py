@@ -106,3 +106,9 @@ def test_scale_rules_that_may_be_slips_are_reported():
     assert "dated 2016-02, which is used for other months too" in warnings
     with pytest.raises(gridemis.InputError, match="no cell with the value 4"):
         run(scale={"factor": 0, "region": {"path": "two.nc", "values": [4]}})
+
+
+def test_a_weight_that_makes_another_species_drops_the_basis():
+    Path("m.yaml").write_text("species: {OA: {from: {OC: 1.8}}, OCPO: {from: {OC: 0.5}}}")
+    summary = run(fires(), mechanism="m.yaml", species=["OA", "OCPO"])
+    assert summary.mass_basis == {"OA": "mass of OA", "OCPO": "mass of carbon"}

@@ -145,7 +145,7 @@ def test_finns_tables_load_as_they_are():
         for cell in (("co", "savanna"), ("nox", "boreal_forest"), ("pm25", "agricultural_residue"))
     ] == [63, 0.95, 6.43]
     for mechanism in ("MOZ", "GEOSCHEM", "SAPRC"):
-        assert load_table(RecipePath(f"NMOCfrac_byGenVeg_{mechanism}.csv", reference("factors")), ratios=True).cells
+        assert load_table(RecipePath(f"NMOCfrac_byGenVeg_{mechanism}.csv", reference("factors")), "moles_per_kg").cells
 
 
 def test_ward_and_haos_table_2():

@@ -235,3 +235,10 @@ def test_factors_warns_of_impossible_ones_and_sets_tables_side_by_side():
     assert "CO/CO2 for savanna is 0.0006 mol/mol, far outside" in result.stderr
     assert cli("factors", "gfed5").stderr == ""
     assert "neiva-1.0" in cli("factors").stdout
+
+
+def test_a_weighted_mean_counts_the_extratropical_forest_once():
+    table = {"CO": {"peat": 1, "boreal_forest": 1}, "CH4": {"savanna": 2, "extratropical_forest": 5}}
+    rows = gridemis.emission_factors({"factors": [{"table": table}, {"method": "fill-gaps", "by": "weighted-mean"}]})
+    (estimate,) = [row.value for row in rows if (row.species, row.category) == ("CH4", "peat")]
+    assert estimate == pytest.approx((2 * 3160 + 5 * 640) / 3800)

@@ -89,7 +89,7 @@ def test_a_workbook():
         (WIDE.replace("65.5", "-999"), "negative"),
         (WIDE.replace("1613", "1613000"), "more than any fuel can give"),
         (WIDE + "carbon monoxide,1,2\n", "given twice"),
-        ("Fraction of NMOC\n" + WIDE, "does not hold g/kg"),
+        ("Fraction of NMOC\n" + WIDE, "units are unclear"),
         (WIDE.replace("savanna", "savanna (lb/ton)"), "not a unit"),
         ("CO,65\n", "has no table"),
         ("", "has no table"),

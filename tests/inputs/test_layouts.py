@@ -202,6 +202,13 @@ def test_finns_list_of_fires(name):
         run(path=name)
 
 
+def test_finns_daily_files_named_by_date():
+    for day in range(1, 30):
+        Path(f"FINN_201602{day:02d}.txt").write_text(f"DAY,GENVEG,LATI,LONGI,AREA,BMASS\n{31 + day},1,5,5,1e6,{day}\n")
+    summary = run(path="FINN_*.txt", grid="geos-4x5", output={"frequency": "daily"})
+    np.testing.assert_allclose(mass(summary.files[0]).sum(axis=(1, 2)), np.arange(1, 30) * 63e3, rtol=1e-6)
+
+
 def test_a_top_down_co_field_yields_the_other_species():
     field = fires()
     summary = run(with_units(field, "kg CO"), species=["CO", "CH4"])
