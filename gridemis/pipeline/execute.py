@@ -2,7 +2,8 @@
 
 import itertools
 import uuid
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from gridemis.outputs.manifest import Checked, FileEntry, MonthEntry
 from gridemis.outputs.writer import Header
 from gridemis.pipeline.monthly import drivers_of
 from gridemis.pipeline.plan import Plan, Target, input_key
-from gridemis.pipeline.tasks import MonthReport, PrepareMonth, WriteFile, report_of
+from gridemis.pipeline.tasks import MonthReport, Prepared, PrepareMonth, WriteFile, report_of
 
 # Called with the steps done, the steps in all, and the months being worked on.
 Progress = Callable[[int, int, str], None]
@@ -28,24 +29,33 @@ def execute(plan: Plan, progress: Progress) -> list[MonthReport]:
     job, record = plan.job, plan.record
     work = [target for target in plan.targets if target.reason]
     batches = _batches(work, plan.scheduler().threads) if work else []
-    total, done = len(work) + len({month for target in work for month in target.months}), itertools.count(1)
+    prepares = [_prepares(plan, batch, f"{number}.spill") for number, batch in enumerate(batches)]
+    # Reading is mostly Python and writing mostly is not, so the cores are busiest when the two go on together.
+    ahead = [{} if job.timing.steps_per_day else each for each in (*prepares[1:], {})]
+    total, done = len(work) + sum(map(len, prepares + ahead)), itertools.count(1)
+    early: dict[Month, Prepared | None] = {}
     reports: list[MonthReport] = []
     waiting: dict[str, Staged] = {}
     entries: dict[str, FileEntry] = {}
-    for batch in batches:
-        months = sorted({month for target in batch for month in target.months})
+    for number, batch in enumerate(batches):
+        months = list(prepares[number])
         (job.directory / folder.STAGING).mkdir(exist_ok=True)
-        graph, keys = _graph(plan, batch, months)
+        tasks = {
+            month: partial(each.resume, ready) if (ready := early.get(month)) else each
+            for month, each in prepares[number].items()
+        }
+        graph, keys = _graph(plan, batch, tasks, ahead[number])
         label = describe(months)
         results = plan.scheduler().compute(graph, keys, lambda: progress(next(done), total, label))  # noqa: B023
+        early = dict(zip(ahead[number], results[len(months) + len(batch) :], strict=True))
         _check_inputs_unchanged(plan, months)
         by_month: dict[Month, MonthReport] = dict(zip(months, results, strict=False))
         reports += by_month.values()
         waiting |= {report.page.name: report.page for report in by_month.values() if report.page}
-        for target, (staged, totals) in zip(batch, results[len(months) :], strict=True):
+        for target, (staged, totals) in zip(batch, results[len(months) :], strict=False):
             waiting[staged.name] = staged
             entries[staged.name] = _entry(plan, target, [by_month[month] for month in target.months], totals)
-        folder.clear_staging(job.directory, ("spill",))
+        folder.clear_staging(job.directory, (f"{number}.spill",))
         if batch is not batches[-1] and not any((job.directory / name).exists() for name in entries):
             record.files |= entries
             folder.publish(job.directory, waiting.values(), record, is_last=False)
@@ -71,19 +81,30 @@ def _batches(work: Sequence[Target], threads: int) -> list[list[Target]]:
     ]
 
 
-def _graph(plan: Plan, batch: Sequence[Target], months: Sequence[Month]) -> tuple[Any, list[Hashable]]:
-    job, token = plan.job, uuid.uuid4().hex
+def _prepares(plan: Plan, batch: Sequence[Target], spill_suffix: str) -> dict[Month, PrepareMonth]:
+    job, months = plan.job, sorted({month for target in batch for month in target.months})
     emissions = list({target.factors_digest: target.emission for target in batch}.values())
     curves = list({each for emission in emissions for each in emission.curves()})
+    reported = [*job.selection.emissions, *job.selection.organics.values()]
     budget = _HELD_BYTES * max(plan.scheduler().threads // 12, 1) / len(months)
+    shared = curves, job.regridder, job.timing, job.directory, budget, spill_suffix
+    return {
+        month: PrepareMonth(job.loaders(month), drivers_of(emissions, month), drivers_of(reported, month), *shared)
+        for month in months
+    }
+
+
+def _graph(
+    plan: Plan,
+    batch: Sequence[Target],
+    prepares: Mapping[Month, Callable[[], Prepared]],
+    ahead: Mapping[Month, PrepareMonth],
+) -> tuple[Any, list[Hashable]]:
+    """Its keys are the months' reports, the files, and the months that are prepared ahead."""
+    job, token = plan.job, uuid.uuid4().hex
     graph: dict[Hashable, tuple[Callable[..., Any], list[Hashable]]] = {}
     keys: list[Hashable] = []
-    for month in months:
-        drivers = drivers_of(emissions, month)
-        summed = drivers_of([*job.selection.emissions, *job.selection.organics.values()], month)
-        prepare = PrepareMonth(
-            job.loaders(month), drivers, summed, curves, job.regridder, job.timing, job.directory, budget
-        )
+    for month, prepare in prepares.items():
         graph[f"prepare-{token}", str(month)] = prepare, []
         keys.append((f"report-{token}", str(month)))
         graph[keys[-1]] = report_of, [(f"prepare-{token}", str(month))]
@@ -103,6 +124,10 @@ def _graph(plan: Plan, batch: Sequence[Target], months: Sequence[Month]) -> tupl
         keys.append((f"write-{token}", target.name))
         needs: list[Hashable] = [(f"prepare-{token}", str(month)) for month in target.months]
         graph[keys[-1]] = WriteFile(target.name, target.emission, header, job.directory), needs
+    for number, (month, task) in enumerate(ahead.items()):
+        # Each waits for a file, which spreads them among the writing.
+        keys.append((f"early-{token}", str(month)))
+        graph[keys[-1]] = task.early, [(f"write-{token}", batch[number * len(batch) // len(ahead)].name)]
     return graph, keys
 
 

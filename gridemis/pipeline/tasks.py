@@ -11,7 +11,7 @@ import numpy as np
 
 from gridemis.core.arrays import Array, weighted_sum
 from gridemis.core.burned import Burned
-from gridemis.core.errors import RunError
+from gridemis.core.errors import InputError, RunError
 from gridemis.core.factor import Curve, Driver, Emission
 from gridemis.core.periods import Month
 from gridemis.emissions.kernel import Block, steps_of
@@ -44,6 +44,9 @@ class MonthReport:
         return cls(burned.month, contents_of(burned), burned.dry_matter, burned.notes, burned.burned_area, {}, {})
 
 
+Prepared = tuple[MonthReport, Block]
+
+
 def amount(coefficients: Mapping[Driver, float], sums: Mapping[Driver, float]) -> float:
     return math.fsum(value * sums.get(driver, 0) for driver, value in coefficients.items())
 
@@ -66,13 +69,26 @@ class PrepareMonth:
     timing: Timing
     directory: Path
     budget_bytes: float
+    spill_suffix: str
 
-    def __call__(self) -> tuple[MonthReport, Block]:
+    def early(self, *_: object) -> Prepared | None:
+        """Onto the disk, while the year before is written. Bad input waits for its turn, so that year is finished."""
+        try:
+            return replace(self, budget_bytes=0)()
+        except InputError:
+            return None
+
+    def resume(self, early: Prepared) -> Prepared:
+        report, block = early
+        spill = staging_path(self.directory, self.spill_suffix)
+        return report, Block(block.drivers, spill=spill).fill(block, self.budget_bytes)
+
+    def __call__(self) -> Prepared:
         burned = self.load()
         note_curves(burned, self.curves)
         note_implausible(burned)
         drivers = [driver for driver in self.drivers if driver.category in burned.fires]
-        block = Block(drivers, spill=staging_path(self.directory, "spill"))
+        block = Block(drivers, spill=staging_path(self.directory, self.spill_suffix))
         block.fill(steps_of(burned, drivers, self.regridder, self.timing), self.budget_bytes)
         report, kept = MonthReport.of(burned), Burned(burned.month, burned.grid, {})
         for category, fires in burned.fires.items():
@@ -89,7 +105,7 @@ class PrepareMonth:
         return replace(report, page=Staged.seal(f"{ledger.FOLDER}/{ledger.write_page(kept, path)}", path)), block
 
 
-def report_of(prepared: tuple[MonthReport, Block]) -> MonthReport:
+def report_of(prepared: Prepared) -> MonthReport:
     return prepared[0]
 
 
@@ -100,7 +116,7 @@ class WriteFile:
     header: Header
     directory: Path
 
-    def __call__(self, *months: tuple[MonthReport, Block]) -> tuple[Staged, list[float]]:
+    def __call__(self, *months: Prepared) -> tuple[Staged, list[float]]:
         """The staged file and its monthly totals, which are checked against dry matter times factors."""
         species, header = self.emission.species, self.header
         coefficients = [self.emission.coefficients(report.month) for report, _ in months]
@@ -127,7 +143,7 @@ class WriteFile:
         return Staged.seal(self.name, path), totals
 
     def _fields(
-        self, months: Sequence[tuple[MonthReport, Block]], coefficients: Sequence[dict[Driver, float]]
+        self, months: Sequence[Prepared], coefficients: Sequence[dict[Driver, float]]
     ) -> Iterator[tuple[str, range, Array, Array]]:
         records, scale, first = self.header.records, self.header.format.units(self.emission.species)[1], 0
         for (report, block), whole in zip(months, coefficients, strict=True):

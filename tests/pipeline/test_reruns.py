@@ -179,3 +179,16 @@ def test_drivers_that_wait_on_disk_give_the_same_data(monkeypatch):
     run(output={"frequency": "daily"})
     assert fields() == fields("held")
     assert not Path("out/.gridemis-staging").exists()
+
+
+def test_reading_a_year_ahead_changes_nothing_and_its_faults_wait():
+    dataset = fires("2014-11", 16)
+    for year in ("2014-11/2014-12", "2015", "2016-01/2016-02"):
+        gridemis.run(recipe(dataset, output={"directory": "apart"}), period=year)
+    broken = dataset.copy(deep=True)
+    broken.savanna[-1, 3, 3] = -1
+    with pytest.raises(gridemis.InputError, match="2016-02 is negative"):
+        run(broken)
+    assert sorted(path.name for path in Path("out").glob("*.nc")) == ["CO_2014.nc", "CO_2015.nc"]
+    assert list(run(dataset).written) == ["CO_2016.nc"]
+    assert fields() == fields("apart")
