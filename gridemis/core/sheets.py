@@ -83,6 +83,8 @@ def without_units(label: str) -> tuple[str, str]:
     match = re.fullmatch(
         r"(.*?)\s*[(\[]\s*([^()\[\]]*(?:/|kg| per )[^()\[\]]*|[kMGTP]g\b[^()]*|%|pp[mbt]\w*)[)\]]", label
     )
+    if not match and (bare := re.fullmatch(r"(.+?)[ _,]+([mμµunk]?g)(?:/|_|[ _]per[ _])(kg\w*)", label)):
+        return bare[1], f"{bare[2]}/{bare[3]}"
     return (match[1], match[2]) if match else (label, "")
 
 

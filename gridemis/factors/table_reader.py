@@ -88,7 +88,7 @@ def _read(path: Path, name: str, ratios: str, units: str | None, sheet_name: str
                 continue
             each, number, given = _species(label, entry.cells), 1.0, None
             if ratios or not each.counted:
-                stated = own_units or entry.cells.get("units")
+                stated = own_units or entry.cells.get("units") or without_units(entry.category)[1]
                 given = table_units(stated, bool(ratios)) if stated else usual()
                 per_carbon.add(given.per_carbon)
                 number = _converted(label, entry.cells, given, ratios)[1]

@@ -31,7 +31,8 @@ _RATIO_UNITS = re.compile(
     r"(?![a-z])|(?<![\d ])\s*%|\bin %|(?<!\d )\bper ?cent\b",
     re.IGNORECASE,
 )
-_MULTIPLIER = r"(?<![a-z\d])[x×] ?(?:1000|100\b|10\^?[-−]?\d)"
+_MULTIPLIER = r"(?<![a-z\d])[x×] ?(?:1000|100\b|10\^?[-−]?\d)|\b10(?:\^|\*\*|[-−])[-−]?\d ?(?=[mk]?g|mol)"
+_LOOSE_BASIS = r"\bas (?:N|S|NO2|nitrogen|sulfur)\b"
 _NOT_FACTORS = rf"\b(?:fraction of|(?:mol(?:es?)?|lbs?) ?(?:/|per)|g ?/ ?mj|[mμun]g\b(?! ?/? ?m))|{_MULTIPLIER}"
 _NOT_RATIOS = rf"\b(?:pp[mbt]\w*|[mμunp]mol)\b|{_MULTIPLIER}"
 
@@ -43,6 +44,13 @@ class TableUnits(NamedTuple):
     by: str = ""  # of a ratio, where the units tell: mole, mass or moles_per_kg
 
 
+def _plain(text: str) -> str:
+    """With symbols for grams that are spelled out."""
+    prefixes = {"": "", "kilo": "k", "milli": "m", "micro": "u", "nano": "n"}
+    pattern = rf"(?i)\b({'|'.join(prefixes)})grams?\b"
+    return re.sub(pattern, lambda match: f"{prefixes[match[1].lower()]}g", unicodedata.normalize("NFKC", text))
+
+
 @cache
 def table_units(text: str, ratios: bool) -> TableUnits:
     """Read a unit. With no text, factors are in g/kg and ratios are plain numbers.
@@ -50,7 +58,7 @@ def table_units(text: str, ratios: bool) -> TableUnits:
     >>> table_units("mg (kg C)-1", ratios=False)[:3], table_units("g/kg as N", ratios=False).basis
     ((0.001, '', True), 'N')
     """
-    plain = unicodedata.normalize("NFKC", text).strip().removeprefix("EF").strip(" _")
+    plain = _plain(text).strip().removeprefix("EF").strip(" _")
     plain = unbracketed(plain).lstrip("([")
     if not plain or (ratios and plain in ("1", "-")):
         return TableUnits(1.0)
@@ -83,7 +91,7 @@ def stated_units(sheet: Sheet, ratios: bool) -> TableUnits:
     corner = sheet.header.cells[0]
     titles = f"{sheet.preamble}\n({without_units(corner)[1] or corner})"
     stated, below = (_found(text, ratios) for text in (titles, sheet.footnotes))
-    fix = "Put the units in each column's name" + ("" if ratios else ", or set units in its layer")
+    fix = "Put the units in each column's or row's name" + ("" if ratios else ", or set units in its layer")
     if len(stated) > 1:
         raise InputError(f"Its titles name several units ({listing(stated.values())}). {fix}.")
     units = next(iter(stated), TableUnits(1.0))
@@ -92,12 +100,12 @@ def stated_units(sheet: Sheet, ratios: bool) -> TableUnits:
             raise InputError(f"A note in it says {text!r}, which may hold for some rows or for all. {fix}.")
     plain = unicodedata.normalize("NFKC", titles).replace("Mg", "").lower()
     unread = re.search(_MULTIPLIER if stated else _NOT_RATIOS if ratios else _NOT_FACTORS, plain)
-    if unread:
+    if unread := unread or (None if units.basis else re.search(_LOOSE_BASIS, titles)):
         hint = " If it holds ratios, use method: ratio (FINN's NMOC fractions need to: NMOC and by: moles_per_kg)."
         raise InputError(f"Its title says {unread[0]!r}, so its units are unclear. {fix}.{'' if ratios else hint}")
     return units
 
 
 def _found(text: str, ratios: bool) -> dict[TableUnits, str]:
-    matches = (_RATIO_UNITS if ratios else _FACTOR_UNITS).finditer(unicodedata.normalize("NFKC", text))
+    matches = (_RATIO_UNITS if ratios else _FACTOR_UNITS).finditer(_plain(text))
     return {table_units(match[0], ratios): match[0].strip() for match in matches}

@@ -31,6 +31,7 @@ def by_ratio(text, by, species):
         *[(each, NO_PER_N) for each in ("g N/kg", "g/kg as N", "gN kg-1", "g nitrogen per kg")],
         *[(each, 1) for each in ("g/kg dry matter (C content 45%)", "G/KG", "g NO/kg", "kg/t", "g kg⁻¹")],
         ("mg (kg DM)-1", 1e-3),
+        ("milligrams per kilogram", 1e-3),
         ("kg NOx per kg DM", 1000),
     ],
 )
@@ -45,6 +46,25 @@ def by_ratio(text, by, species):
 )
 def test_the_units_of_factors(table, units, expected):
     assert resolved(saved(table.format(units)), species="NOx") == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "species,savanna mg/kg\nCO,2\n",
+        "species,category,EF_mg_kg\nCO,savanna,2\n",
+        "species,category,value\nCO,savanna (mg/kg),2\n",
+        "biome,CO\nsavanna (mg/kg),2\n",
+    ],
+)
+def test_units_in_a_name(text):
+    assert resolved(saved(text), species="CO") == pytest.approx(0.002)
+
+
+@pytest.mark.parametrize("title", ["In 10-3 g/kg", "In g/kg, with nitrogen species as N"])
+def test_a_title_that_qualifies_its_units_is_refused(title):
+    with pytest.raises(gridemis.InputError, match="units are unclear"):
+        resolved(saved(f"{title}\nspecies,savanna\nNOx,2\n"), species="NOx")
 
 
 def test_a_rows_own_units_win():
