@@ -186,8 +186,8 @@ def test_reading_a_year_ahead_changes_nothing_and_its_faults_wait():
     for year in ("2014-11/2014-12", "2015", "2016-01/2016-02"):
         gridemis.run(recipe(dataset, output={"directory": "apart"}), period=year)
     broken = dataset.copy(deep=True)
-    broken.savanna[-1, 3, 3] = -1
-    with pytest.raises(gridemis.InputError, match="2016-02 is negative"):
+    broken.savanna[-2, 3, 3] = -1
+    with pytest.raises(gridemis.InputError, match="2016-01 is negative"):
         run(broken)
     assert sorted(path.name for path in Path("out").glob("*.nc")) == ["CO_2014.nc", "CO_2015.nc"]
     assert list(run(dataset).written) == ["CO_2016.nc"]
