@@ -12,7 +12,7 @@ from gridemis.analysis.settings import UncertaintySettings
 from gridemis.core.documents import Document, read_document
 from gridemis.core.errors import InputError
 from gridemis.core.grid import Grid, named_grid, regular_grid
-from gridemis.core.regions import Latitude, Longitude
+from gridemis.core.regions import Sides
 from gridemis.core.settings import AlsoText, LowerCase, Many, Named, PathIn, PeriodIn, Positive, Settings, Text
 from gridemis.emissions.basis import BasisIn
 from gridemis.emissions.scaling import ScaleIn
@@ -25,25 +25,21 @@ from gridemis.outputs.settings import OutputSettings
 RecipeSource = str | os.PathLike[str] | Mapping[str, Any]
 
 
-class GridSettings(Settings):
+class GridSettings(Sides):
     """The output grid: a named one, a regular one, a file's or the input's; whole, or a window of it."""
+
+    called = "window"
 
     name: Text | None = Field(None, description="geos-4x5, geos-0.5x0.625-NA, cam-0.9x1.25, 1x1, ...")
     resolution: Annotated[Many[Positive], Field(max_length=2)] | None = Field(
         None, description="Degrees, or [latitude, longitude]. The window's sides are then outer edges"
     )
     path: PathIn | None = Field(None, description="A NetCDF file whose grid is taken")
-    south: Latitude = -90
-    north: Latitude = 90
-    west: Longitude = -180
-    east: Longitude = 180
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if sum(each is not None for each in (self.name, self.resolution, self.path)) > 1:
             raise InputError("A grid has one of name, resolution and path. Keep one.")
-        if self.south >= self.north or self.west == self.east:
-            raise InputError("The window is empty. South must be below north, and west must differ from east.")
         return self
 
     def grid(self, native: Grid) -> Grid:

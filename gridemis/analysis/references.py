@@ -9,7 +9,7 @@ from gridemis.analysis.book import Place
 from gridemis.core.categories import category
 from gridemis.core.documents import Document
 from gridemis.core.errors import InputError
-from gridemis.core.names import name_key
+from gridemis.core.names import by_spelling, name_key
 from gridemis.core.numbers import is_blank, parse_measure
 from gridemis.core.periods import Month, Period, months_between
 from gridemis.core.regions import BASIS_REGIONS, Box, Region
@@ -21,9 +21,8 @@ BUNDLED = Path(__file__).with_name("data") / "references.csv"
 ALL_BURNING, OPEN_BURNING = "all", "open_fires"
 
 _NUMBERS = ("value", "sd", "low", "high")
-_ROLES = {
-    name_key(word): role
-    for role, words in {
+_ROLES = by_spelling(
+    {
         "species": "species,compound,gas",
         "value": "value,total,mean,emission,emissions,posterior,tg",
         "sd": "sd,std,uncertainty,error,sigma",
@@ -36,9 +35,8 @@ _ROLES = {
         "kind": "kind,type,method",
         "source": "source,reference,label,name",
         "note": "note,notes,comment,comments,remark,remarks,doi,url",
-    }.items()
-    for word in words.split(",")
-}
+    }
+)
 
 
 @dataclass(frozen=True)

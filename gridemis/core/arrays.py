@@ -23,6 +23,11 @@ def union(cell_lists: Sequence[Array], size: int) -> tuple[Array, list[Array]]:
     return cells, [position[each] for each in cell_lists]
 
 
+def bounds_of(edges: Array) -> Array:
+    """Each interval's two ends, as CF stores them."""
+    return np.stack([edges[:-1], edges[1:]], axis=1)
+
+
 def weighted_sum(values: Array, weights: Array) -> float:
     """A dot product in float64 that keeps out of BLAS, whose threads would fight Dask's."""
     return float(np.einsum("i,i", values, weights, dtype=np.float64))

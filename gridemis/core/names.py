@@ -19,6 +19,11 @@ def name_key(name: str) -> str:
     return re.sub(r"[\s_\-‐‑–−.,*:]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
+def by_spelling(spellings: dict[str, str]) -> dict[str, str]:
+    """From each name with its spellings, joined by commas, to the name for each spelling's key."""
+    return {name_key(word): name for name, words in spellings.items() for word in words.split(",")}
+
+
 def identifier(name: str) -> str:
     """A name that NetCDF, file systems and models' config files all take.
 

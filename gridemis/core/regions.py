@@ -1,6 +1,6 @@
 """Regions: GFED's basis regions, boxes and latitude bands, and users' masks."""
 
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, Tag, model_validator
@@ -18,8 +18,10 @@ Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-180, le=360)]
 
 
-class Box(Settings):
-    """A box, or a latitude band. It holds the cells whose centres lie in it."""
+class Sides(Settings):
+    """The four sides of a box or a window; by default the globe's."""
+
+    called: ClassVar[str] = "box"
 
     south: Latitude = -90
     north: Latitude = 90
@@ -29,8 +31,12 @@ class Box(Settings):
     @model_validator(mode="after")
     def _has_area(self) -> Self:
         if self.south >= self.north or self.west == self.east:
-            raise InputError("The box is empty. South must be below north, and west must differ from east.")
+            raise InputError(f"The {self.called} is empty. South must be below north, and west must differ from east.")
         return self
+
+
+class Box(Sides):
+    """A box, or a latitude band. It holds the cells whose centres lie in it."""
 
     def holds(self, lat: Array, lon: Array) -> Array:
         """A centre on the south or west side is inside, so boxes that touch share no cell."""

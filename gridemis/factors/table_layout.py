@@ -7,14 +7,13 @@ from functools import lru_cache
 
 from gridemis.core.categories import known_category
 from gridemis.core.errors import InputError
-from gridemis.core.names import name_key
+from gridemis.core.names import by_spelling, name_key
 from gridemis.core.numbers import is_blank, is_number
 from gridemis.core.sheets import Row, Sheet, unbracketed, without_units
 from gridemis.core.species import Species, known_species, split_basis
 
-_ROLES = {
-    name_key(word): role
-    for role, words in {
+_ROLES = by_spelling(
+    {
         "species": "species,specie,compound,name,gas,pollutant,species name",
         "category": "category,fire type,fire category,type,biome,ecosystem,fuel type,vegetation,land cover",
         "value": "value,ef,factor,emission factor,mean,avg,average,ratio,emission ratio,slope",
@@ -31,9 +30,8 @@ _ROLES = {
         "group": "group,pollutant category,class",
         "id": "id,inchi,cas",
         "other": "source,reference,references,note,notes,comment,comments,year,index,#,row,mce,ce,total,sum",
-    }.items()
-    for word in words.split(",")
-}
+    }
+)
 STATISTICS = ("value", "sd", "low", "high", "count", "r2")
 
 

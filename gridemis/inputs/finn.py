@@ -130,7 +130,7 @@ class _File:
         return np.concatenate(tables)
 
     def read(self, burned: Burned, detail: Detail) -> dict[str, Fires]:
-        first, days = datetime.date(*burned.month, 1).timetuple().tm_yday, burned.month.days()
+        first, days = _day_of_year(Stamp(*burned.month)), burned.month.days()
         day, kind, lat, lon, area, load = self._rows(first, days).T
         mass = area * load
         wrong = ~((area >= 0) & (load >= 0) & np.isfinite(mass) & (np.abs(lat) <= 90) & (np.abs(lon) <= 360))

@@ -15,7 +15,7 @@ import h5py
 import numpy as np
 from isal import isal_zlib
 
-from gridemis.core.arrays import Array
+from gridemis.core.arrays import Array, bounds_of
 from gridemis.core.digests import array_digest, digest
 from gridemis.core.grid import EARTH_RADIUS_M, Grid
 from gridemis.core.locks import HDF5
@@ -124,17 +124,13 @@ def _coordinates(header: Header) -> list[Coordinate]:
     coordinates = []
     for name, long_name, centres, bounds, attributes in (
         ("time", "time", hours[:, 0], hours, time),
-        ("lat", "latitude", grid.lat, _pairs(grid.lat_edges), {"units": "degrees_north", "axis": "Y"}),
-        ("lon", "longitude", grid.lon, _pairs(grid.lon_edges), {"units": "degrees_east", "axis": "X"}),
+        ("lat", "latitude", grid.lat, bounds_of(grid.lat_edges), {"units": "degrees_north", "axis": "Y"}),
+        ("lon", "longitude", grid.lon, bounds_of(grid.lon_edges), {"units": "degrees_east", "axis": "X"}),
     ):
         names = {"standard_name": long_name, "long_name": long_name, "bounds": f"{name}_bnds"}
         coordinates.append(Coordinate(name, (name,), centres, names | attributes))
         coordinates.append(Coordinate(f"{name}_bnds", (name, "bnds"), bounds, {}))
     return coordinates + header.format.coordinates(grid, records)
-
-
-def _pairs(edges: Array) -> Array:
-    return np.stack([edges[:-1], edges[1:]], axis=1)
 
 
 @lru_cache(maxsize=4)

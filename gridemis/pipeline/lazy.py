@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 from dask.task_spec import Task, TaskRef
 
-from gridemis.core.arrays import Array
+from gridemis.core.arrays import Array, bounds_of
 from gridemis.core.errors import EmissionWarning, InputError, under
 from gridemis.core.factor import Driver
 from gridemis.core.grid import Grid
@@ -140,5 +140,5 @@ def _coordinates(grid: Grid, starts: Array) -> dict[str, Any]:
     }
     for name, (centres, edges, attributes) in axes.items():
         coordinates[name] = name, centres, attributes | {"bounds": f"{name}_bnds"}
-        coordinates[f"{name}_bnds"] = (name, "bnds"), np.stack([edges[:-1], edges[1:]], axis=1)
+        coordinates[f"{name}_bnds"] = (name, "bnds"), bounds_of(edges)
     return coordinates
