@@ -12,6 +12,7 @@ from support import regular_areas, tool
 LAT, LON = np.arange(-85.0, 90, 10), np.arange(-175.0, 180, 10)
 AREA = regular_areas(10)
 GRID = {"lat": ("lat", LAT, {"units": "degrees_north"}), "lon": ("lon", LON, {"units": "degrees_east"})}
+NORTH = (LAT[:, None] > 0) * np.ones(36)
 A_TENTH_IS_CO = [{"table": {"CO": 100}}]
 
 
@@ -40,6 +41,11 @@ def values_at(times, values, name="factor"):
     """A field without units that has one value at each time."""
     field = np.ones((len(times), *AREA.shape)) * np.reshape(values, (-1, 1, 1))
     return even(times).assign({name: (("time", "lat", "lon"), field, {"units": "1"})})
+
+
+def saved(values, name="region", grid=GRID, **attributes):
+    xr.Dataset({name: (("lat", "lon"), values, attributes)}, grid).to_netcdf("field.nc")
+    return "field.nc"
 
 
 def bounded(dataset, **step):

@@ -32,6 +32,8 @@ def write_qfed(names=("co", "no"), days=FEBRUARY, version=2):
     kg = {}
     for seed, name in enumerate(names):
         values = flux(4 * len(days), seed).reshape(len(days), 4, *AREA.shape)
+        if name == "no":
+            values = values / 16  # fires emit far less of it than of CO
         kg[name] = values * AREA * DAY
         title = f"{name.upper()} Biomass Emissions" if version == 2 else f"Biomass burning emissions of {name.upper()}"
         attrs = {"units": "kg s-1 m-2", "long_name": title}

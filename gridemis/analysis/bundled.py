@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from gridemis.analysis.directory import OutputDirectory
-from gridemis.analysis.reference_table import place_of, read_references
+from gridemis.analysis.place_names import place_of
+from gridemis.analysis.reference_table import read_references
 from gridemis.analysis.references import GLOBAL, Approach, Burning, Reference
 from gridemis.analysis.scope import has_species
 from gridemis.core.frozen import frozen

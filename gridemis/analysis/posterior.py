@@ -148,7 +148,12 @@ def _other_than_a_posterior(variable: Variable) -> str | None:
     has_other_sources = re.search(r"anthro|fossil|biogenic|all sources", names) and not _OF_FIRES.search(names)
     if has_other_sources or _OF_ALL_SOURCES.fullmatch(variable.short_name):
         return "other sources than fires"
-    return "an inversion's prior" if "prior" in names and "post" not in names else None
+    return "an inversion's prior" if _is_a_prior(variable) else None
+
+
+def _is_a_prior(variable: Variable) -> bool:
+    names = f"{variable.short_name} {variable.text('long_name')}".lower()
+    return "prior" in names and "post" not in names
 
 
 def _species_of(outputs: OutputDirectory, variable: Variable) -> str | None:
@@ -169,10 +174,15 @@ def _species_by_default(outputs: OutputDirectory, variable: Variable, asked_for:
 
 
 def _of_fires(species: str, variables: list[Variable]) -> list[Variable]:
-    """Of a species' fields, those of fires beside other sources, or else the whole beside its categories."""
+    """Of a species' fields, those of fires beside other sources, or else the whole beside its categories.
+
+    A prior is never chosen over a field that is called a posterior.
+    """
     of_fires = [variable for variable in variables if _OF_FIRES.search(variable.short_name)]
     whole = [variable for variable in variables if variable.short_name == species]
-    return of_fires or whole or variables
+    chosen = of_fires or whole or variables
+    has_posterior = any("post" in variable.short_name.lower() for variable in variables)
+    return variables if has_posterior and all(map(_is_a_prior, chosen)) else chosen
 
 
 def _extent(grid: LatLonGrid) -> Box | None:

@@ -292,7 +292,10 @@ def _latitude_edges(lat: Array) -> Array:
 
 def _joined(bounds: Array, name: str) -> Array:
     if not np.isfinite(bounds).all() or np.abs(bounds[1:, 0] - bounds[:-1, 1]).max(initial=0) > 10 * SAME_DEGREES:
-        raise InputError(f"The bounds of its {name}s do not touch. Correct them or remove them.")
+        raise InputError(
+            f"The bounds of its {name}s do not touch, as when cells were averaged or thinned. That keeps the total of "
+            "neither a mass per cell nor a thinned flux. If the values are right, correct the bounds or remove them."
+        )
     edges = np.append(bounds[:, 0], bounds[-1, 1])
     if np.any(np.diff(edges) <= 0):
         raise InputError(f"The bounds of its {name}s give a cell no size. Correct them or remove them.")

@@ -34,6 +34,8 @@ class OpenedRegion:
         opener = opener or FieldOpener()
         if isinstance(region, Shapes):
             return cls(region, None, opener.feature_files.border(region))
+        if isinstance(region, Box):
+            opener.doubts += region.swapped_sides()
         if not isinstance(region, Mask):
             return cls(region, None)
         mask = opener.open(region)

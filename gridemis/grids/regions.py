@@ -43,6 +43,21 @@ class Sides(Settings):
             raise InputError(f"The {self.called} is empty. South must be below north, and west must differ from east.")
         return self
 
+    def swapped_sides(self) -> list[str]:
+        """A warning, if west and east make more sense the other way round."""
+        width = (self.east - self.west) % 360
+        if self.west < self.east or width <= 180:
+            return []
+        fix = "Swap them"
+        if self.east <= 0:
+            fix += f", or write east as {self.east + 360:g} to confirm it"
+        elif self.west >= 180:
+            fix += f", or write west as {self.west - 360:g} to confirm it"
+        return [
+            f"The {self.called} from west {self.west:g} to east {self.east:g} runs the long way round the globe, and "
+            f"is {width:g} degrees wide. {fix}."
+        ]
+
 
 class Box(Sides):
     """A box, or a latitude band. It holds the cells whose centres lie in it."""

@@ -74,7 +74,8 @@ def compute_emissions(dataset: xr.Dataset | xr.DataArray | pd.DataFrame, factors
         if not series.scan.has_points:
             regridder.prepare()
         preparing = _preparing(loaders, months, regridder)
-    _warn([*series.scan.warnings, *series.opener.warnings, *selection.warnings])
+    of_window = request.grid.swapped_sides() if request.grid else []
+    _warn([*series.scan.warnings, *series.opener.warnings, *selection.warnings, *of_window])
     layout, variables = output.layout(regridder.written), {}
     on_cells = _without_coordinates(layout.field_attributes)
     for emission in selection.emissions:

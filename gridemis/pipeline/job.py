@@ -68,7 +68,7 @@ class Job:
         loaders = Loaders.of(series, selection, _timing_of(output), output.by_day)
         spans = loaders.series.spans(period, output.by_day)
         domains = _domains(recipe, series.grid, output)
-        warnings = []
+        warnings = recipe.grid.swapped_sides() if recipe.grid else []
         for domain in domains:
             warnings += output.check(recipe.grid is not None, domain.regridder.window, spans, selection.emissions)
         for rule in recipe.output.injection or ():

@@ -10,7 +10,8 @@ from gridemis.model.fires import CategoryFires, MonthlyFires, Note
 from gridemis.store.records import MonthFingerprint
 
 # The world burns 150 to 1200 Tg of dry matter a month, and the heaviest fuels hold under 100 kg/m2.
-_MOST_TG, _FEWEST_GLOBAL_TG = 5000, 2
+# The upper limit is below 30 times the quietest month, so that a rate that was summed over its days exceeds it.
+_MOST_TG, _FEWEST_GLOBAL_TG = 2500, 2
 _HEAVIEST_KG_PER_M2, _LIGHTEST_KG_PER_M2 = 100, 1e-5
 _MORE_THAN_ANY_DAY_TG = 100
 # Orders of magnitude, by which a species stands for dry matter in these checks alone. No emission is made from them.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 
 from gridemis.core.categories import ALL_FIRES, STANDARD, known_category, names_for, shown_as
 from gridemis.core.errors import InputError, listing, under
@@ -24,6 +25,7 @@ from gridemis.recipe import Calculation
 from gridemis.text.settings import check_categories
 
 _TABLES_TO_SUGGEST = "gfed4", "gfed5", "andreae-2019", "andreae-merlet-2001", "hemco-3.12"
+_MISSPELT = 0.85  # how alike a name and its misspelling are, from 0 to 1
 
 
 @dataclass
@@ -122,6 +124,11 @@ class Selection:
                 scales = list(rule.scales(self.categories, self.factors.field_requests))
                 positions, parts = self._selected_by(rule.species or ())
             self.warnings += self.missed_by("scale", rule.categories, rule.species)
+            if not scales and ALL_FIRES not in self.categories:
+                self.warnings.append(
+                    f"The scale rule for {listing(rule.categories or ())} acts on nothing, since the input has only "
+                    f"{listing(map(shown_as, self.categories))}."
+                )
             if not rule.species:
                 on_all_species += scales
             for position, emission in enumerate(self.emissions):
@@ -262,6 +269,8 @@ class Selection:
         fix = f"Add a layer that has one{examples}, or set missing_factors: zero."
         if self.factors.input and category != ALL_FIRES and not known_category(category) and not tables:
             fix = f"If that is an uncertainty, or anything else than a kind of fire, list it under input.ignore.\n{fix}"
+            if meant := get_close_matches(category, STANDARD, n=1, cutoff=_MISSPELT):
+                fix = f"If that means {meant[0]}, say so under input.categories.\n{fix}"
         return InputError(f"{problem}.\n{fix}", ("factors",))
 
     def keep(

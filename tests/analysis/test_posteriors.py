@@ -143,3 +143,9 @@ def test_a_second_directory_need_not_have_the_posteriors_months(out):
 def test_a_field_that_is_named_as_something_else(out, name, words):
     PRIOR.rename(name).to_netcdf("post.nc")
     assert words in cli("scale", out, "--reference", "post.nc").stderr
+
+
+def test_a_prior_is_not_chosen_over_a_posterior(out):
+    xr.Dataset({"CO_prior_fire": PRIOR, "CO_posterior": PRIOR}).to_netcdf("post.nc")
+    with pytest.raises(gridemis.InputError, match="FILE:VARIABLE"):
+        factors(out, "post.nc")

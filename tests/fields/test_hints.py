@@ -56,8 +56,8 @@ def test_a_basis_that_is_only_hinted_at(name, attributes, words):
 
 
 def test_a_basis_after_a_hyphen():
-    summary = read(even(TWO, "kg", {"long_name": "NH3-N emission"}, NH3=14.007), OWN_SPECIES)
-    assert (summary.totals["NH3"], summary.warnings) == (pytest.approx(2 * 17.031, rel=1e-4), [])
+    summary = read(even(TWO, "kg", {"long_name": "NH3-N emission"}, NH3=1.4007), OWN_SPECIES)
+    assert (summary.totals["NH3"], summary.warnings) == (pytest.approx(2 * 1.7031, rel=1e-4), [])
 
 
 def test_the_recipes_quantity_overrules_the_files_units():

@@ -1,18 +1,10 @@
-"""Masks, zeros and parts of cells that would change a total without a word. The fields are invented."""
+"""Masks and parts of cells that would change a total without a word. The fields are invented."""
 
 import numpy as np
 import pytest
-import xarray as xr
 
 import gridemis
-from even_fields import GRID, LAT, even, months, read, said, through, values_at
-
-NORTH = (LAT[:, None] > 0) * np.ones(36)
-
-
-def saved(values, name="region", grid=GRID, **attributes):
-    xr.Dataset({name: (("lat", "lon"), values, attributes)}, grid).to_netcdf("field.nc")
-    return "field.nc"
+from even_fields import NORTH, even, months, read, said, saved
 
 
 @pytest.fixture
@@ -57,69 +49,6 @@ def test_a_mask_whose_region_is_where_it_is_zero(fires, attributes, is_told):
     assert said(read(fires, recipe={"scale": [{"factor": 0, "outside": mask | {"values": 0}}]})) == ""
 
 
-@pytest.mark.parametrize(
-    ("first", "second", "is_told"),
-    [
-        ({}, {}, True),
-        ({}, {"species": "CO", "categories": "savanna", "period": "2020-02"}, True),
-        ({"factor": {"path": "field.nc"}}, {"factor": {"path": "./field.nc"}}, True),
-        ({"period": "/2020-01"}, {"period": "2020-01/"}, True),
-        ({"period": "2020-01"}, {"period": "2020-02/"}, False),
-        ({"categories": "peat"}, {"categories": "savanna"}, False),
-        ({"region": {"south": 0}}, {"region": {"north": 0}}, False),
-        ({"factor": 0}, {"factor": 0}, False),
-        ({}, {"factor": 3}, False),
-    ],
-)
-def test_a_factor_that_is_applied_twice(fires, first, second, is_told):
-    saved(NORTH + 1, "scale")
-    rules = [{"factor": 2} | first, {"factor": 2} | second]
-    assert ("applied twice" in said(read(fires, recipe={"scale": rules}))) == is_told
-
-
-@pytest.mark.parametrize(
-    ("name", "written", "keys", "is_told"),
-    [
-        ("NOx_scale", ["CO"], {}, True),
-        ("NOx_scale", ["CO"], {"units": "1"}, False),
-        ("NOx_scale", ["CO", "NO"], {}, False),
-        ("DM_scale", ["CO"], {}, False),
-    ],
-)
-def test_a_scale_grid_that_is_named_for_another_species(fires, name, written, keys, is_told):
-    rule = {"factor": {"path": saved(NORTH + 1, name), **keys}}
-    recipe = {"factors": [{"table": {"CO": 100, "NO": 2}}], "species": written, "scale": [rule]}
-    summary = read(fires, recipe=recipe)
-    assert summary.totals["CO"] == pytest.approx(15)
-    assert ("is named for NOx" in said(summary)) == is_told
-
-
-@pytest.mark.parametrize(
-    ("operators", "is_told"),
-    [("subc,1", True), ("ln", True), ("reci", True), ("addc,1 -subc,1", False), ("reci -reci", False)],
-)
-def test_a_field_that_cdo_made_into_another_quantity(fires, operators, is_told):
-    grid = {"path": through(values_at(months(2), [1.5, 2]), f"cdo -s {operators}", "field.nc")}
-    assert ("in its history" in said(read(fires, recipe={"scale": [{"factor": grid}]}))) == is_told
-    assert said(read(fires, recipe={"scale": [{"factor": grid | {"units": "1"}}]})) == ""
-    assert ("Its history has" in said(read(through(fires, f"cdo -s {operators}"), dry_run=True))) == is_told
-
-
-@pytest.mark.parametrize("command", ["ncap2 -s scale=int(scale)", "cdo -s -b I16 copy"])
-def test_a_scale_grid_that_was_cast_to_integers(fires, command):
-    grid = {"path": through(values_at(months(2), [1.2, 2.2], "scale"), command, "field.nc")}
-    assert "made whole numbers" in said(read(fires, recipe={"scale": [{"factor": grid}]}))
-
-
-@pytest.mark.parametrize(
-    ("north", "keys", "is_told"), [(0.6, {}, True), (0.6, {"units": "1"}, False), (0.7, {}, False)]
-)
-def test_an_mce_below_that_of_smouldering(fires, north, keys, is_told):
-    mce = {"path": saved(np.where(NORTH, north, 0.94), "MCE"), **keys}
-    summary = read(fires, recipe={"factors": [{"method": "ward-hao-1991", "mce": mce}], "species": "CO"})
-    assert ("is below 0.65" in said(summary)) == is_told
-
-
 def test_a_finer_mask_is_told_if_it_cuts_cells(fires):
     fine = {"lat": np.arange(-89.0, 90, 2), "lon": np.arange(-179.0, 180, 2)}
 
@@ -132,16 +61,6 @@ def test_a_finer_mask_is_told_if_it_cuts_cells(fires):
     assert "finer than the input's grid" in said(summary)
     with pytest.warns(gridemis.EmissionWarning, match="finer than the input's grid"):
         gridemis.totals(summary, by="region", regions="field.nc")
-
-
-@pytest.mark.parametrize(
-    ("name", "north", "keys", "is_told"),
-    [("f", 1.2, {}, True), ("scale", 1, {}, True), ("f", 1, {}, False), ("f", 1.2, {"units": "1"}, False)],
-)
-def test_a_scale_grid_that_is_zero_where_much_burns(fires, name, north, keys, is_told):
-    summary = read(fires, recipe={"scale": [{"factor": {"path": saved(NORTH * north, name), **keys}}]})
-    assert summary.totals["CO"] == pytest.approx(5 * north)
-    assert ("is 0 where" in said(summary)) == is_told
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,14 @@ def check(summary, words):
         (FLUX, {}, {"calendar": "360_day"}, "calendar is 360_day"),
         (FLUX, {}, {"calendar": "proleptic_gregorian"}, ""),
         ("kg", {}, {"frequency": "day"}, "its steps are days"),
-        ("kg", {"cell_methods": "time: sum"}, {"frequency": "day"}, ""),
+        ("kg", {"cell_methods": "time: sum"}, {"frequency": "day"}, "its steps are days"),
+        ("kg", {"cell_methods": "time: sum (interval: 1 day)"}, {}, "its steps are days"),
+        ("kg", {"cell_methods": "time: sum (interval: 1 month)"}, {}, ""),
+        (FLUX, {"cell_methods": "time: mean (interval: 1 hour)"}, {}, ""),
+        (FLUX, {}, {"time_coverage_resolution": "P1D"}, "its steps are days"),
+        (FLUX, {"temporal_resolution": "3-hourly"}, {}, "its steps are hours"),
+        (FLUX, {}, {"temporal_resolution": "monthly"}, ""),
+        ("kg/month", {}, {"frequency": "day"}, ""),
         ("kg", {}, {"time_coverage_end": "2020-02-12"}, "end on 2020-02-12"),
         ("kg", {}, {"time_coverage_start": "20200120"}, "start on 2020-01-20"),
         ("kg", {}, {"time_coverage_end": "2020-02-01"}, ""),
@@ -149,3 +156,21 @@ def test_a_list(title, column, category, tonnes, words):
 def test_a_table_per_carbon(title, words):
     Path("factors.csv").write_text(f"# {title}\nspecies,savanna\nCO,140\n")
     check(gridemis.run({"input": even(TWO, savanna=100), "factors": "factors.csv"}), words)
+
+
+def test_what_xarray_leaves_of_shorter_steps():
+    daily = even(days("2020-01-01", "2020-02-29"), "kg", {"cell_methods": "time: sum (interval: 1 day)"}, savanna=10)
+    by_month = daily.resample(time="MS")
+    check(read(by_month.mean(keep_attrs=True)), "its steps are days")
+    check(read(by_month.sum(keep_attrs=True)), "")
+
+    monthly = even(months(24), "kg", {"long_name": "Monthly dry matter burned"}, savanna=100)
+    annual = monthly.resample(time="YS").mean(keep_attrs=True)
+    check(read(annual, seasons="uniform"), "sum of its months, and not their mean")
+    check(read(annual, seasons="uniform", time_step="year"), "")
+
+
+def test_a_rate_that_was_summed_over_the_days_of_a_quiet_month():
+    daily = even(days("2020-01-01", "2020-02-29"), FLUX, savanna=5)
+    check(read(daily.resample(time="MS").sum(keep_attrs=True)), "Implausibly much")
+    check(read(daily.resample(time="MS").mean(keep_attrs=True)), "")

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from gridemis.fields.meaning.evidence import MAY_BE_ONE_DAY, Evidence
+from gridemis.fields.meaning.evidence import Evidence
 from gridemis.fields.meaning.intervals import Intervals
+from gridemis.fields.meaning.shorter_steps import doubt_shorter_steps
 from gridemis.fields.meaning.times import EVERY_YEAR, Stamp, calendar_named
-from gridemis.fields.meaning.wording import first_saying, remarks_of_file
 
 _DATE = r"((?:19|20)\d\d)-?(0[1-9]|1[0-2])-?([0-3]\d)"
 _COVERAGE = {"time_coverage_start": "start", "start_date": "start", "time_coverage_end": "end", "end_date": "end"}
@@ -28,14 +28,8 @@ def doubt_coverage(evidence: Evidence, intervals: Intervals, is_a_rate: bool = T
             f"{sign}, but each step is taken as a whole {intervals.step}. Leave out any that is not, or set "
             f"{evidence.key('time_step')}: {intervals.step} to confirm it.",
         )
-    elif sign := _sign_of_days(evidence, intervals):
-        # One day's rate is as large as a month's, but one day's total is not.
-        right = "mean of its days, and not their sum" if is_a_rate else "sum of its days, and not their mean"
-        evidence.doubt(
-            "coverage" if is_a_rate else MAY_BE_ONE_DAY,
-            f"{sign}, but each step is taken as a whole month. If each is the {right} or one of them, set "
-            f"{evidence.key('time_step')}: month.",
-        )
+    else:
+        doubt_shorter_steps(evidence, intervals, is_a_rate)
 
 
 def _doubt_files_calendar(evidence: Evidence) -> None:
@@ -58,19 +52,6 @@ def _sign_of_samples(evidence: Evidence, intervals: Intervals) -> str | None:
         if sampling.of == "hours" or sampling.leaves_holes or not (intervals.step == "day" or history.over_time):
             return f"Only some {sampling.of} were kept ({sampling.evidence})"
     return None
-
-
-def _sign_of_days(evidence: Evidence, intervals: Intervals) -> str | None:
-    """What is left of a daily file, whether xarray combined its days or picked some out."""
-    history = evidence.file.history
-    is_by_spacing = intervals.answer.evidence.startswith("the spacing")
-    units = evidence.settings.units or evidence.variable.units
-    was_combined = history.over_time or "time" in evidence.variable.text("cell_methods") or "mon" in units
-    if intervals.step != "month" or not is_by_spacing or was_combined:
-        return None
-    if evidence.store.text("frequency").lower() in ("day", "daily"):
-        return "The file's attribute frequency says that its steps are days"
-    return first_saying(remarks_of_file(evidence)[-1:], r"\bdaily\b", unless="mon")
 
 
 def _stated_part_of_month(evidence: Evidence, intervals: Intervals) -> str | None:
