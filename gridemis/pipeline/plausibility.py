@@ -46,10 +46,12 @@ def note_implausible(burned: MonthlyFires, is_whole_month: bool = True) -> None:
         heaviest = max(heaviest, float(np.max(fires.mass / burned.grid.cell_area(fires.cells), initial=0)))
     if total_kg / 1e9 > _MOST_TG or heaviest > _HEAVIEST_KG_PER_M2:
         limits = f"over {_MOST_TG} Tg, or {_HEAVIEST_KG_PER_M2} kg/m2 in a cell"
-        burned.note(f"Implausibly much burns in a month ({limits}). Check the input's units", total_kg)
+        burned.note(f"Implausibly much burns in a month ({limits}). Check the input's units. All such months", total_kg)
     elif total_kg and (heaviest < _LIGHTEST_KG_PER_M2 or (is_the_world and total_kg / 1e9 < _FEWEST_GLOBAL_TG)):
         limits = f"under {_FEWEST_GLOBAL_TG} Tg on the globe, or {_LIGHTEST_KG_PER_M2:g} kg/m2 in every cell"
-        burned.note(f"Implausibly little burns in a month ({limits}). Check the input's units", total_kg)
+        burned.note(
+            f"Implausibly little burns in a month ({limits}). Check the input's units. All such months", total_kg
+        )
     else:
         for name, by_category in burned.given.items():
             _note_implausible_species(burned, name, by_category, is_the_world)
@@ -73,7 +75,7 @@ def _note_implausible_species(
         how = "little"
     else:
         return
-    text = f"Implausibly {how} {name} is emitted in a month. Check the input's units"
+    text = f"Implausibly {how} {name} is emitted in a month. Check the input's units. All such months"
     burned.notes.append(Note(text, total_kg, name))
 
 

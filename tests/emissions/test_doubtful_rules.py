@@ -7,6 +7,7 @@ import pytest
 
 import gridemis
 from even_fields import A_TENTH_IS_CO, NORTH, even, months, read, said, saved, through, values_at
+from support import tool
 
 
 @pytest.fixture
@@ -125,3 +126,24 @@ def test_a_rule_for_categories_that_the_input_lacks():
 def test_a_misspelt_category_is_named():
     with pytest.raises(gridemis.InputError, match="If that means savanna"):
         read(even(months(2), Savana=50), recipe={"factors": ["gfed5"], "species": "CO"})
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("cdo -s div prior.nc posterior.nc", "a prior divided by a posterior"),
+        ("cdo -s div -timmean prior.nc -timmean posterior.nc", "a prior divided by a posterior"),
+        ("ncbo --op_typ=dvd prior.nc posterior.nc", "a prior divided by a posterior"),
+        ("cdo -s div -sub posterior.nc prior.nc prior.nc", "the difference of a prior and a posterior"),
+        ("ncdiff posterior.nc prior.nc", "the difference of a prior and a posterior"),
+        ("cdo -s addc,1 -div -sub posterior.nc prior.nc prior.nc", ""),
+        ("cdo -s reci -div prior.nc posterior.nc", ""),
+        ("cdo -s div posterior.nc prior.nc", ""),
+    ],
+)
+def test_a_scale_grid_made_of_a_prior_and_a_posterior(fires, command, words):
+    values_at(months(2), [2, 2]).to_netcdf("prior.nc")
+    values_at(months(2), [3, 3]).to_netcdf("posterior.nc")
+    tool(*command.split(), "field.nc")
+    summary = read(fires, recipe={"scale": [{"factor": {"path": "field.nc"}}]})
+    assert words in said(summary) if words else (summary.totals["CO"], said(summary)) == (pytest.approx(15), "")

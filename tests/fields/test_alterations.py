@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from even_fields import LAT, bounded, days, even, months, read, said, through, values_at
+from support import tool
 
 FLUX = "kg m-2 s-1"
 JANUARY = days("2020-01-01", "2020-01-31")
@@ -106,3 +107,11 @@ def test_bounds_that_were_moved_back_with_their_stamps():
     field["time"] = field.time.copy(data=field.time_bnds.values[:, 1])
     check(read(field, dry_run=True), "")
     check(read(through(field, "cdo shifttime,-1mon", "moved.nc"), dry_run=True), "so were its time bounds")
+
+
+@pytest.mark.parametrize(("relabel", "words"), [((), "multiplied by the area"), (("-setunit,kg s-1",), "")])
+def test_a_flux_times_a_saved_file_of_cell_areas(relabel, words):
+    even(months(2), FLUX, savanna=5).to_netcdf("flux.nc")
+    tool("cdo", "-s", "gridarea", "flux.nc", "area.nc")
+    tool("cdo", "-s", *relabel, "-mul", "flux.nc", "area.nc", "dm.nc")
+    check(read(dry_run=True), words)

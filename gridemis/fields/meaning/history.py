@@ -7,7 +7,7 @@ from typing import Literal
 
 from gridemis.core.frozen import frozen
 from gridemis.fields.meaning.constants import Constants
-from gridemis.fields.meaning.operators import operators_in
+from gridemis.fields.meaning.operators import INCREMENT, PRIOR_OVER_POSTERIOR, operators_in
 from gridemis.fields.meaning.reading import Step
 
 Method = Literal["mean", "sum", "other"]
@@ -31,6 +31,7 @@ _LEAVES_HOLES = re.compile(r"(delete|select),(\S*,)?(day|date)=\S*|selday,\d+,\S
 _OVER_FILES = re.compile(r"(ymon|yday|ens)mean|add|ncbo")
 # The operators that turn a field into another quantity, each with the one that turns it back.
 _DERIVATIONS = {"subc": "addc", "ymonsub": "ymonadd", "ln": "exp", "log10": "exp", "reci": "reci"}
+_DERIVATIONS |= {PRIOR_OVER_POSTERIOR: "reci", INCREMENT: "addc"}
 _RESTAMPINGS = ("shifttime", "settaxis", "setdate", "setyear", "setmon")
 _SHIFT = re.compile(r"shifttime,\+?1(day|mon|year)\w*")
 # The operators that turn one kind of units into another, each with what it multiplies (1) or divides (-1) by.

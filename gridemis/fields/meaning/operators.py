@@ -2,11 +2,18 @@
 
 import re
 
-_COMMAND = re.compile(r"(?:^|[\s/])(cdo|ncra|ncwa|ncremap|ncap2|ncflint|ncbo|ncatted|ncks|ncrcat|ncpdq) (.*)")
+_COMMAND = re.compile(r"(?:^|[\s/])(cdo|ncra|ncwa|ncremap|ncap2|ncflint|ncbo|ncdiff|ncatted|ncks|ncrcat|ncpdq) (.*)")
 _TO_INTEGERS = re.compile(r"(?<!\S)-b ?[IiUu](8|16|32)\b")
 _INTEGER_CAST = re.compile(r"\bu?(int|int64|short|byte)\(")
 _STRIDE = re.compile(r"-d ?(?!time)\w+,[^,\s]*,[^,\s]*,(?!1\b)\d+")
 _MONTHLY_STRIDE = re.compile(r"-d ?time,[^,\s]*,[^,\s]*,(2[89]|3[01])\b")
+_CELL_AREAS = re.compile(r"(?i)[\s/](grid_?|cell_?)*areas?(cell\w?|_m2)?\.nc\w?\s")  # a file of them
+_DIVISION = re.compile(r"(?<![^\s=])-?(div|dvd|divide)\s")
+_SUBTRACTION = re.compile(r"(?<![^\s=])-?(sub|sbt|subtract|ncdiff)\s")
+_STAGE = re.compile(r"prior|post(?!.?proc)")  # of an inversion
+
+PRIOR_OVER_POSTERIOR = "a prior divided by a posterior"
+INCREMENT = "the difference of a prior and a posterior"
 
 
 def operators_in(history: str) -> list[str]:
@@ -15,14 +22,34 @@ def operators_in(history: str) -> list[str]:
     for line in reversed(history.splitlines()):
         if command := _COMMAND.search(line):
             program, arguments = command.groups()
+            operators += _of_an_inversion(f"{program} {arguments}".lower())
             operators += _of_cdo(arguments) if program == "cdo" else _of_nco(program, arguments)
     return operators
+
+
+def _of_an_inversion(command: str) -> list[str]:
+    """What was done with a prior and a posterior, as the names of the files or the variables show.
+
+    >>> _of_an_inversion("cdo div prior.nc post.nc s.nc"), _of_an_inversion("cdo div post.nc prior.nc s.nc")
+    (['a prior divided by a posterior'], [])
+    """
+    if _stages_after(_SUBTRACTION, command) in (["prior", "post"], ["post", "prior"]):
+        return [INCREMENT]
+    in_a_formula = re.search(r"=\w*prior\w* ?/ ?\w*post", command)
+    return [PRIOR_OVER_POSTERIOR] if in_a_formula or _stages_after(_DIVISION, command) == ["prior", "post"] else []
+
+
+def _stages_after(operator: re.Pattern[str], command: str) -> list[str]:
+    """Of its first two operands that name one. The command's last word is its output."""
+    found = operator.search(command)
+    operands = command[found.end() :].split()[:-1] if found else []
+    return [stages[-1] for operand in operands if (stages := _STAGE.findall(operand))][:2]
 
 
 def _of_cdo(arguments: str) -> list[str]:
     """It applies a chain from right to left."""
     chain = re.findall(r"(?<!\S)-?([a-z]\w+(?:,\S*)?)(?=\s)", arguments)
-    by_area = ("mul", "div") if "gridarea" in chain else ()
+    by_area = ("mul", "div") if "gridarea" in chain or _CELL_AREAS.search(arguments) else ()
     operators = [f"{name} gridarea" if name in by_area else name for name in reversed(chain)]
     if _TO_INTEGERS.search(arguments):
         operators.append("to integers")

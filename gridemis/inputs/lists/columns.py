@@ -16,6 +16,7 @@ class Columns:
     layout: str
     by_role: dict[str, Column] = field(default_factory=dict)  # the roles are the keys of input.columns
     hemispheres: list[Column] = field(default_factory=list)  # of N, S, E or W
+    unread: list[Column] = field(default_factory=list)  # less those that the recipe ignores; none for FINN's lists
     has_stated_places: bool = False  # the recipe gives the units of the latitude or the longitude
     substance: str = "DM"  # what the column dry_matter is a mass of
     species: list[Species] = field(default_factory=list)  # those that the run may use

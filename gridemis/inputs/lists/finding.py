@@ -36,6 +36,7 @@ def columns_of(source: str, headings: Sequence[Heading], request: ScanRequest, n
         if position not in read and not header.ignores(heading)
     ]
     if not header.is_finn:
+        found.unread = unread
         found.hemispheres = [column for column in unread if names_hemispheres(column.heading)]
     found.observer = observer_among([column.heading for column in unread])
     found.warnings += doubts_of_columns(found, [column.heading for column in unread])

@@ -21,6 +21,7 @@ from gridemis.inputs.lists.headings import Column, heading_of
 from gridemis.inputs.lists.loading import FireList
 from gridemis.inputs.lists.parsing import Parser
 from gridemis.inputs.lists.source import ListFile
+from gridemis.inputs.lists.unwanted_rows import ROWS_SEARCHED, doubts_of_rows
 from gridemis.inputs.naming import Naming
 from gridemis.inputs.pieces import ScanRequest
 from gridemis.text import kinds
@@ -67,6 +68,7 @@ def open_file(path: Path, request: ScanRequest, naming: Naming) -> FireList:
     if is_dry_matter and not (columns.species or columns.unused_species) and (words := _OF_CARBON.search(head.title)):
         columns.warnings.append(f"its title says {words[0]!r}, but it is taken as dry matter. Set input.quantity.")
     columns.warnings += warnings_of(head.marks, range(head.skipped_lines + 1, head.skipped_lines + len(head.lines) + 1))
+    columns.warnings += doubts_of_rows(columns.unread, head.rows(ROWS_SEARCHED))
     parser = Parser.of(head, columns)
     if parser.has_unnamed_cells:
         problem = f"its rows have {parser.width} cells under a header of {parser.named_width}"
@@ -155,6 +157,7 @@ def _heads_of_workbook(path: Path, named: list[str]) -> Sequence[Head]:
 def open_frame(frame: Any, source: str, request: ScanRequest, naming: Naming) -> FireList:
     frame = frames.with_index_as_columns(frame)
     columns = columns_of(source, frames.frame_headings(frame), request, naming)
+    columns.warnings += doubts_of_rows(columns.unread, frame.iloc[:ROWS_SEARCHED].itertuples(index=False, name=None))
     date_format = columns.date_format
     if date_format is None and (date := columns.by_role.get("date")):
         date_format = order_of(frames.labels_of(frame.iloc[:, date.position]).texts)

@@ -73,3 +73,24 @@ def test_a_hidden_row_of_a_workbook(hidden):
         book.sheets["Sheet1"].row_dimensions[hidden or 99].hidden = True
     warnings = said(read("fires.xlsx", dry_run=True))
     assert f"row {hidden} is hidden" in warnings if hidden else "is hidden" not in warnings
+
+
+@pytest.mark.parametrize(
+    ("heading", "usual", "odd", "is_told"),
+    [
+        ("type", "vegetation fire", "Gas flare", True),
+        ("status", "completed", "cancelled", True),
+        ("name", "Creek", "Total", True),
+        ("is_duplicate", False, True, True),
+        ("valid", 1, 0, True),
+        ("type", 0, 2, True),
+        ("name", "Creek", "Volcano Peak", False),
+        ("status", "planned", "planned", False),
+        ("night", 1, 0, False),
+    ],
+)
+def test_an_unread_column_that_marks_rows_as_no_fire(heading, usual, odd, is_told):
+    path = fires(dry_matter_kg=GROWTH.ravel(), frp=5, **{heading: [usual] * 39 + [odd]})
+    for source in (path, pd.read_csv(path)):
+        assert ("count as fires" in said(read(source, recipe={"period": "2018-07"}))) == is_told
+    assert "count as fires" not in said(read(path, recipe={"period": "2018-07"}, ignore=heading))

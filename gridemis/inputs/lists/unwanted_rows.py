@@ -1,0 +1,46 @@
+"""Cells in a list's unread columns which say that their row is no fire, or is not to be counted."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from gridemis.inputs.lists.headings import Column
+
+ROWS_SEARCHED = 5000
+
+_NO_FIRE = re.compile(
+    r"(gas )?flar(e|ing)|(active )?volcan(o|ic)|industr(y|ial)( \w+)?|(other )?static( land)? source|offshore"
+    r"|false (alarm|positive|detection)|no(t a|n)? ?fire|duplicated?|cancell?ed|postponed|planned|not burn(ed|t)"
+    r"|rejected|invalid|deleted|excluded?|superseded|(sub ?|grand )?total"
+)
+_DROP_IF_TRUE = re.compile(r"(is)?(dup(licated?)?|false(alarm|positive)|(gas)?flare|excluded?|rejected|deleted)(flag)?")
+_DROP_IF_FALSE = re.compile(r"(is)?(valid|keep|included?|use|accepted|confirmed|fire|burned)(flag)?")
+_TRUE, _FALSE = ("true", "yes", "y", "1", "1.0"), ("false", "no", "n", "0", "0.0")
+_NO_VEGETATION = ("1", "2", "3")  # FIRMS's types: a volcano, another static source, offshore
+
+
+def doubts_of_rows(unread: Sequence[Column], rows: Iterable[Sequence[object]]) -> list[str]:
+    """A warning for each column that marks some of these rows."""
+    if not unread:
+        return []
+    sample, doubts = list(rows), []
+    is_of_firms = any(column.heading.key == "frp" for column in unread)
+    for column in unread:
+        texts = {str(row[column.position]) for row in sample if len(row) > column.position}
+        marks = sorted(text for text in texts if _is_a_mark(column.heading.key, text, is_of_firms))
+        if marks and len(marks) < len(texts):
+            doubts.append(
+                f"the column {column.heading.text} says {marks[0]!r} in some rows, but it is not read, so they all "
+                "count as fires. Remove those rows, or list the column under input.ignore."
+            )
+    return doubts
+
+
+def _is_a_mark(heading: str, cell: str, is_of_firms: bool) -> bool:
+    words = re.sub(r"[\s_-]+", " ", cell.lower()).strip()
+    if words in _TRUE and _DROP_IF_TRUE.fullmatch(heading):
+        return True
+    if words in _FALSE and _DROP_IF_FALSE.fullmatch(heading):
+        return True
+    if is_of_firms and heading == "type" and words in _NO_VEGETATION:
+        return True
+    return bool(_NO_FIRE.fullmatch(words))
