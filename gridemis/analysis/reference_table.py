@@ -205,7 +205,8 @@ class _Table:
             source=cells["source"],
             note=cells["note"],
         )
-        return in_own_units.times(units.factor / _KG_PER_TG)
+        months = len(when.months) if units.power("month") else 1
+        return in_own_units.times(months * units.factor / _KG_PER_TG)
 
     def total_of(
         self, cells: Cells, rows_above: Sequence[tuple[Cells, Reference]], where: str, warn: Callable[[str], None]
@@ -335,9 +336,9 @@ def _is_per_year(units: Units, text: str, when: _When) -> bool:
         return not when.months
     if units.is_of(mass=1, year=-1) and len(when.months) % 12 == 0 and not when.days:
         return True
-    if units.is_of(mass=1, month=-1) and len(when.months) == 1 and not when.days:
+    if units.is_of(mass=1, month=-1) and when.months and not when.days:
         return False
-    raise InputError(f"{text} does not fit the period. Give Tg over the period, or Tg/yr for whole years.")
+    raise InputError(f"{text} does not fit the period. Give Tg over it, Tg/month, or Tg/yr for whole years.")
 
 
 def _burning(text: str) -> Burning:

@@ -159,3 +159,9 @@ def test_a_remark_on_the_mass_basis_draws_a_warning_until_the_units_settle_it(ou
     with pytest.warns(gridemis.EmissionWarning, match="taken as the usual mass of CO"):
         assert paired(out, text)[0].reference.value == pytest.approx(9)
     assert paired(out, text.replace(",Tg,", ",Tg CO,"))[0].reference.value == pytest.approx(9)
+
+
+@pytest.mark.parametrize(("period", "tg"), [("2015-06", 20), ("2015-06/2015-08", 60), ("2015", 240)])
+def test_a_monthly_mean_counts_for_each_month(out, period, tg):
+    (pair,) = paired(out, f"species,value,sd,units,period\nCO,20,2,Tg/month,{period}\n")
+    assert (pair.reference.value, pair.reference.high) == pytest.approx((tg, 1.1 * tg))
