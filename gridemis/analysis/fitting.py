@@ -22,6 +22,7 @@ from gridemis.core.errors import InputError, listing
 from gridemis.core.frozen import frozen
 from gridemis.core.periods import describe_spans
 from gridemis.grids.regions import Box, Region
+from gridemis.model.factor import LARGEST_LIKELY_SCALE
 
 _KG_PER_TG = 1e9
 _NEGLIGIBLE = 1e-6  # of all the targets' mass: what rounding leaves in a posterior
@@ -83,6 +84,7 @@ def derive_scale(
         _tell_of_unseen(outputs, label, targets, problem, selected_kg)
     else:
         _refuse_unmet(label, name, targets, problem, factors)
+    _tell_of_extremes(outputs, label, targets, factors)
     rules = []
     for target, factor in zip(targets, factors.tolist(), strict=True):
         categories = None if target.scope.categories == outputs.categories else target.scope.categories
@@ -277,4 +279,17 @@ def _tell_of_unseen(
         outputs.warn(
             f"{label} does not cover {share:.1%} of the emissions in {listing(names)}. "
             "The factor that was found for the rest scales those too."
+        )
+
+
+def _tell_of_extremes(outputs: OutputDirectory, label: str, targets: Sequence[_Target], factors: Array) -> None:
+    extremes = [
+        f"{factor:.3g} for {target}"
+        for target, factor in zip(targets, factors.tolist(), strict=True)
+        if factor > LARGEST_LIKELY_SCALE or (factor < 1 / LARGEST_LIKELY_SCALE and target.goal_kg > 0)
+    ]
+    if extremes:
+        outputs.warn(
+            f"{label} differs from the outputs by more than {LARGEST_LIKELY_SCALE} times: the factor is "
+            f"{listing(extremes, 3)}. Check its units, period and region."
         )

@@ -1,13 +1,17 @@
-"""Scale rules that apply one factor twice, as when a rule is pasted again or a file of rules is listed again."""
+"""Scale rules that apply a factor twice: a rule that is pasted again, or one that the input has had already."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from itertools import combinations
+from pathlib import PurePath
 
 from gridemis.core.categories import is_among
 from gridemis.core.periods import Period
 from gridemis.core.species import species
 from gridemis.emissions.scaling import ScaleRule
+from gridemis.fields.meaning.history import History
+from gridemis.text.settings import GridFile
 
 
 def repeated_factors(rules: Sequence[ScaleRule]) -> list[str]:
@@ -24,6 +28,22 @@ def repeated_factors(rules: Sequence[ScaleRule]) -> list[str]:
                 f"Two scale rules multiply the same emissions by {group[0].factor}, so it is applied twice. "
                 "Remove one, or if both are meant, give their product in one rule."
             )
+    return warnings
+
+
+def applied_before(rules: Sequence[ScaleRule], histories: Sequence[History]) -> list[str]:
+    """A warning for each factor that the input was multiplied by, as its files' histories show."""
+    warnings = []
+    for factor in (rule.factor for rule in rules):
+        if isinstance(factor, GridFile):
+            name = PurePath(factor.path.written).name
+            was_applied = not factor.units and any(name in history.multiplied_files for history in histories)
+            fix = "Remove the rule, or set the grid's units to confirm it."
+        else:
+            was_applied = factor != 1 and any(math.isclose(factor, history.constants.product) for history in histories)
+            fix = "Remove the rule, or use the file from before that."
+        if was_applied:
+            warnings.append(f"By its history the input was multiplied by {factor} already, as a scale rule does. {fix}")
     return warnings
 
 

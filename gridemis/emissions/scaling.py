@@ -10,7 +10,7 @@ from gridemis.core.categories import is_among
 from gridemis.core.errors import under
 from gridemis.core.periods import Period
 from gridemis.grids.regions import Region, region_label
-from gridemis.model.factor import Emission, FieldRequest, FieldRequests, Quantity, Response, Scale
+from gridemis.model.factor import LARGEST_LIKELY_SCALE, Emission, FieldRequest, FieldRequests, Quantity, Response, Scale
 from gridemis.text.documents import read_document
 from gridemis.text.settings import (
     Category,
@@ -55,6 +55,14 @@ class ScaleRule(Settings):
         for name in categories:
             if self.categories is None or is_among(name, self.categories):
                 yield Scale(name, self.period or Period(), number, responses, label)
+
+    def doubts_of_size(self) -> list[str]:
+        if isinstance(self.factor, GridFile) or self.factor <= LARGEST_LIKELY_SCALE:
+            return []
+        return [
+            f"A scale factor is above {LARGEST_LIKELY_SCALE}, and is used as it stands. Check that it is no "
+            "percentage, and that it was not fitted to a total in the wrong units."
+        ]
 
     def _label(self) -> str:
         words = [f"x {self.factor}"]

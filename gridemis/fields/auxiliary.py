@@ -26,12 +26,11 @@ from gridemis.fields.meaning.reading import Reading
 from gridemis.fields.meaning.substances import DRY_MATTER
 from gridemis.fields.meaning.values import ValueSteps, chosen_variable, read_as_values
 from gridemis.grids.latlon import LatLonGrid
-from gridemis.model.factor import Quantity
+from gridemis.model.factor import LARGEST_LIKELY_SCALE, Quantity
 from gridemis.model.fires import CategoryFires, MonthlyFires
 from gridemis.text.settings import GridFile, RecipePath
 
 _WHOLE = 0.02  # packing moves a class's number by less than this
-_LEAST_PERCENTAGE = 20
 _LEAST_EFFICIENCY = 0.4
 _SMOULDERING_MCE = 0.65  # even the CE of smouldering, which is the lower, is about this (Hardy et al., 2001)
 _FINER = 1.01
@@ -291,8 +290,8 @@ class AuxiliaryField:
 
 def _odd_size(quantity: Quantity, values: Array) -> str | None:
     """Numbers that are allowed, but that are all of the size of another quantity."""
-    if quantity.name == "scale factor" and (values > _LEAST_PERCENTAGE).all():
-        return f"above {_LEAST_PERCENTAGE} at every fire, like a percentage"
+    if quantity.name == "scale factor" and (values > LARGEST_LIKELY_SCALE).all():
+        return f"above {LARGEST_LIKELY_SCALE} at every fire, like a percentage"
     if quantity.name in ("MCE", "CE") and (values < _LEAST_EFFICIENCY).all():
         return f"below {_LEAST_EFFICIENCY} at every fire, like a ratio of CO to CO2"
     return None

@@ -10,6 +10,7 @@ from gridemis.core.errors import InputError
 from gridemis.core.frozen import frozen
 from gridemis.core.periods import Month
 from gridemis.core.species import Species
+from gridemis.fields.meaning.history import History
 from gridemis.fields.meaning.reading import Reading
 from gridemis.grids.latlon import LatLonGrid
 from gridemis.inputs.settings import ReadSettings
@@ -79,6 +80,7 @@ class Scan:
     close: Callable[[], None] | None = None  # removes the temporary files that the pieces are read from
     doubts: list[str] = field(default_factory=list)  # those of the warnings that are about what the numbers mean
     may_be_one_day: list[str] = field(default_factory=list)  # the warnings that a month's size can settle
+    histories: list[History] = field(default_factory=list)  # the distinct ones of its files
 
     def doubt(self, warnings: list[str]) -> None:
         self.doubts += warnings

@@ -24,6 +24,8 @@ from gridemis.model.fires import CategoryFires, Origin
 from gridemis.text.paths import RecipePath
 from gridemis.text.settings import GridFile, Settings
 
+LARGEST_LIKELY_SCALE = 20  # a larger scale factor is more likely a percentage, or a slip in units
+
 
 @frozen
 class Quantity:

@@ -22,6 +22,7 @@ from gridemis.inputs.pieces import Detail
 from gridemis.inputs.series import Series
 from gridemis.model.factor import Emission, Response
 from gridemis.model.fires import CategoryFires, MonthlyFires, Note, PlacesKey
+from gridemis.pipeline.orientation import note_misplaced
 from gridemis.pipeline.plausibility import note_implausible, note_responses
 from gridemis.pipeline.selection import Selection
 from gridemis.store.factors import emission_to_json
@@ -90,6 +91,7 @@ class Loader:
             burned.fires[category] = self._as_dry_matter(category, burned.fires[category], burned.month)
         note_responses(burned, self.responses)
         note_implausible(burned, is_whole_month=days is None)
+        note_misplaced(burned)
         return burned
 
     def _sample_fields(self, burned: MonthlyFires) -> None:

@@ -10,7 +10,7 @@ from gridemis.core.names import identifier, name_key
 from gridemis.core.species import Species, species
 from gridemis.emissions.mechanism import Mechanism
 from gridemis.emissions.remainders import Remainder, clip
-from gridemis.emissions.repeats import repeated_factors
+from gridemis.emissions.repeats import applied_before, repeated_factors
 from gridemis.emissions.scaling import on_parts, without_unused_parts
 from gridemis.factors.plausibility import implausible, two_carbon_shares
 from gridemis.factors.resolver import FactorResolver, InputMasses
@@ -60,6 +60,8 @@ class Selection:
             used = chosen._take_from_tables()
         chosen._apply_basis()
         chosen._apply_scales()
+        if series:
+            chosen.warnings += applied_before([rule for _, rule in settings.scale_rules], series.scan.histories)
         chosen._clip_remainders()
         chosen._record_divisors()
         chosen.warnings += two_carbon_shares(factors, used) + unused_factors(factors, used, chosen.categories)
@@ -123,6 +125,7 @@ class Selection:
                 check_categories(rule.categories, known_categories, "categories")
                 scales = list(rule.scales(self.categories, self.factors.field_requests))
                 positions, parts = self._selected_by(rule.species or ())
+            self.warnings += rule.doubts_of_size()
             self.warnings += self.missed_by("scale", rule.categories, rule.species)
             if not scales and ALL_FIRES not in self.categories:
                 self.warnings.append(

@@ -92,6 +92,7 @@ def test_a_gridded_posterior_is_compared_and_met():
 
 @pytest.mark.parametrize(("name", "molar_mass"), [("CO", 28.01), ("CH4", 16.043), ("CO2", 44.009)])
 @pytest.mark.parametrize("row", ["{},60,Tg C", "{} as C,60,Tg"])
+@pytest.mark.filterwarnings("ignore:.*differs from the outputs by more than")
 def test_a_target_given_as_carbon(name, molar_mass, row):
     run(fires(), species=[name])
     Path("t.csv").write_text(f"species,value,units,period\n{row.format(name)},2016-01/2016-03\n")

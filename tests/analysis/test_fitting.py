@@ -27,6 +27,7 @@ def scaled_tg(rules):
 
 
 @pytest.mark.parametrize("inner", [0, 1e-3, 399, 399.999, 400])
+@pytest.mark.filterwarnings("ignore:.*differs from the outputs by more than")
 def test_nested_targets_are_met_however_close(out, inner):
     co = scaled_tg(gridemis.derive_scale(out, targets({"global": 400, "60S-60N": inner})))
     assert (co.sum(), co[1:-1].sum()) == pytest.approx((400, inner), rel=2e-6)

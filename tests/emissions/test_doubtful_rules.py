@@ -147,3 +147,34 @@ def test_a_scale_grid_made_of_a_prior_and_a_posterior(fires, command, words):
     tool(*command.split(), "field.nc")
     summary = read(fires, recipe={"scale": [{"factor": {"path": "field.nc"}}]})
     assert words in said(summary) if words else (summary.totals["CO"], said(summary)) == (pytest.approx(15), "")
+
+
+@pytest.mark.parametrize(
+    ("command", "factor", "is_told"),
+    [
+        ("cdo -s mul dm0.nc field.nc", {"path": "./field.nc"}, True),
+        ("cdo -s mul dm0.nc field.nc", {"path": "field.nc", "units": "1"}, False),
+        ("cdo -s mul dm0.nc field.nc", 2, False),
+        ("cdo -s mulc,1.3 dm0.nc", 1.3, True),
+        ("cdo -s mulc,1.3 dm0.nc", 1.2, False),
+        ("cdo -s mulc,1.3 dm0.nc", {"path": "field.nc"}, False),
+    ],
+)
+def test_a_factor_that_the_input_has_had_already(fires, command, factor, is_told):
+    fires.to_netcdf("dm0.nc")
+    saved(NORTH + 1, "scale")
+    tool(*command.split(), "dm.nc")
+    assert ("already" in said(read(recipe={"scale": [{"factor": factor}]}))) == is_told
+
+
+@pytest.mark.parametrize(("factor", "is_told"), [(150, True), (5, False)])
+def test_a_factor_of_the_size_of_a_percentage(fires, factor, is_told):
+    assert ("is above 20" in said(read(fires, recipe={"scale": [{"factor": factor}]}))) == is_told
+
+
+@pytest.mark.parametrize(("tg", "factor"), [(5000, "1e.03"), (0.005, "0.001")])
+def test_a_target_in_the_wrong_units(fires, tg, factor):
+    Path("totals.csv").write_text(f"species,value,units,period\nCO,{tg},Tg,2020-01\n")
+    summary = read(fires)
+    with pytest.warns(gridemis.EmissionWarning, match=f"the factor is {factor} for global"):
+        gridemis.derive_scale(summary, "totals.csv")

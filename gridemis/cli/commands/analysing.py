@@ -152,7 +152,9 @@ def scale(
         click.echo(scale_file(rules))
         return
     save(output, scale_file(rules), force)
-    click.echo(f"Wrote {len(rules)} rule(s) to {output}. Add its path to the recipe's scale list.")
+    factors = [rule["factor"] for rule in rules]
+    extremes = " to ".join(dict.fromkeys([f"{min(factors):.4g}", f"{max(factors):.4g}"]))
+    click.echo(f"Wrote {len(rules)} rule(s) to {output}. Add its path to the recipe's scale list. Factors: {extremes}.")
 
 
 def _with_keys(references: Sequence[str], read_as: Sequence[str]) -> list[Any]:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from gridemis.core.frozen import frozen
 from gridemis.fields.meaning.constants import Constants
-from gridemis.fields.meaning.operators import INCREMENT, PRIOR_OVER_POSTERIOR, operators_in
+from gridemis.fields.meaning.operators import INCREMENT, PRIOR_OVER_POSTERIOR, files_multiplied, operators_in
 from gridemis.fields.meaning.reading import Step
 
 Method = Literal["mean", "sum", "other"]
@@ -97,6 +97,7 @@ class History:
     derived_by: str | None = None  # the operator that left an anomaly, a logarithm or a reciprocal
     conversions: tuple[Conversion, ...] = ()  # the last of each kind
     constants: Constants = field(default_factory=Constants)
+    multiplied_files: tuple[str, ...] = ()  # by their names
     sets_units: bool = False
     loses_missing: str | None = None  # the evidence of a step over files or years that mistakes NaN for no fire
     adds_files: bool = False
@@ -139,6 +140,7 @@ class History:
             derived_by=_derived_by(operators),
             conversions=_conversions(with_arguments),
             constants=Constants.of(with_arguments),
+            multiplied_files=files_multiplied(text),
             sets_units=bool(_last(with_arguments, "setunit", "setattribute")),
             loses_missing=next((f"{name} in its history" for name in operators if _OVER_FILES.fullmatch(name)), None),
             adds_files="add" in operators or "ncbo" in operators,

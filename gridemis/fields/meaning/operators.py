@@ -9,6 +9,7 @@ _STRIDE = re.compile(r"-d ?(?!time)\w+,[^,\s]*,[^,\s]*,(?!1\b)\d+")
 _MONTHLY_STRIDE = re.compile(r"-d ?time,[^,\s]*,[^,\s]*,(2[89]|3[01])\b")
 _CELL_AREAS = re.compile(r"(?i)[\s/](grid_?|cell_?)*areas?(cell\w?|_m2)?\.nc\w?\s")  # a file of them
 _DIVISION = re.compile(r"(?<![^\s=])-?(div|dvd|divide)\s")
+_PRODUCT = re.compile(r"(?<![^\s=])-?(mul|mlt|multiply|(y?mon|year)mul)\s")
 _SUBTRACTION = re.compile(r"(?<![^\s=])-?(sub|sbt|subtract|ncdiff)\s")
 _STAGE = re.compile(r"prior|post(?!.?proc)")  # of an inversion
 
@@ -25,6 +26,20 @@ def operators_in(history: str) -> list[str]:
             operators += _of_an_inversion(f"{program} {arguments}".lower())
             operators += _of_cdo(arguments) if program == "cdo" else _of_nco(program, arguments)
     return operators
+
+
+def files_multiplied(history: str) -> tuple[str, ...]:
+    """The names of the files that went into a product.
+
+    >>> files_multiplied("Mon Jan 5 2026: cdo mul dm.nc grids/scale.nc out.nc")
+    ('dm.nc', 'scale.nc')
+    """
+    names = []
+    for line in history.splitlines():
+        if _COMMAND.search(line) and (product := _PRODUCT.search(line)):
+            operands = line[product.end() :].split()[:-1]
+            names += [operand.rpartition("/")[2] for operand in operands if not operand.startswith("-")]
+    return tuple(names)
 
 
 def _of_an_inversion(command: str) -> list[str]:

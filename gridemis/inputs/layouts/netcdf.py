@@ -89,6 +89,7 @@ def scan_stores(stores: list[Store], request: ScanRequest) -> Scan:
     result.warnings += own_category_warnings(contents)
     result.doubt(warnings_of(doubts))
     result.may_be_one_day = warnings_of(doubt for doubt in doubts if doubt.topic == MAY_BE_ONE_DAY)
+    result.histories += dict.fromkeys(source.file.history for source in sources)
     result.unused_species += dict.fromkeys(name for found in contents for name in found.unused_species)
     _find_basis_regions(result, sources, cache)
     return result
