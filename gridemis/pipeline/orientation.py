@@ -8,8 +8,8 @@ from gridemis.grids.latlon import LatLonGrid
 from gridemis.model.fires import BASIS_REGION, MonthlyFires
 
 _SAMPLED, _FEWEST_CELLS = 400, 20
-_MUCH_AT_SEA = 0.15  # more than the centres of a coarse grid's coastal cells explain
-_FAR_LESS = 3  # times
+_MUCH_AT_SEA = 0.05  # a real month has under 0.1% there, and 18% when flipped, since Africa spans the equator
+_FAR_LESS = 5  # times
 
 
 def note_misplaced(burned: MonthlyFires) -> None:
