@@ -178,3 +178,19 @@ def test_a_target_in_the_wrong_units(fires, tg, factor):
     summary = read(fires)
     with pytest.warns(gridemis.EmissionWarning, match=f"the factor is {factor} for global"):
         gridemis.derive_scale(summary, "totals.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "attributes", "is_told"),
+    [
+        ("k", {"flag_values": [1, 2], "flag_meanings": "Africa South_America"}, True),
+        ("region_id", {}, True),
+        ("n_obs", {}, True),
+        ("MCE", {}, True),
+        ("k", {"long_name": "scale factor for each land cover class"}, False),
+        ("k", {"long_name": "ratio of MCE"}, False),
+    ],
+)
+def test_another_kind_of_field_as_a_scale_factor(fires, name, attributes, is_told):
+    rule = {"factor": {"path": saved(NORTH + 1, name, **attributes)}}
+    assert ("in its names" in said(read(fires, recipe={"scale": [rule]}))) == is_told

@@ -66,9 +66,26 @@ def test_the_history_of_daily_totals(command, words):
     check(read(through(even(JANUARY, savanna=5), command), dry_run=True), words)
 
 
-@pytest.mark.parametrize(("resolution", "words"), [("5 degrees", "resolution is 5"), (10, ""), ("500 m", "")])
-def test_a_resolution_that_a_mass_per_cell_has_lost(resolution, words):
-    check(read(even(months(2), savanna=100).assign_attrs(resolution=resolution), dry_run=True), words)
+@pytest.mark.parametrize("units", ["kg", FLUX])
+@pytest.mark.parametrize(
+    ("attributes", "words"),
+    [
+        ({"resolution": "5 degrees"}, "resolution is 5"),
+        ({"spatial_resolution": "2x2.5"}, "resolution is 2"),
+        ({"title": "Fires at 0.25 degree"}, "title is 0.25"),
+        ({"resolution": 10}, ""),
+        ({"resolution": "500 m"}, ""),
+        ({"title": "Fires from 0.25 degree to 10 degrees"}, ""),
+        ({"title": "Fires north of 5°N"}, ""),
+    ],
+)
+def test_a_resolution_that_a_field_has_lost(units, attributes, words):
+    check(read(even(months(2), units, savanna=100).assign_attrs(attributes), dry_run=True), words)
+
+
+def test_a_conversion_that_was_made_twice():
+    twice = through(even(months(2), "kg/day", savanna=1), "cdo -s setunit,kg/month -muldpm -muldpm")
+    check(read(twice, dry_run=True), "more than once")
 
 
 @pytest.mark.parametrize(("name", "words"), [("lower left corner", "corners"), ("centre between the edges", "")])

@@ -49,7 +49,7 @@ def recipe_with(source):
         "factors": [
             {"method": "mce-line", "mce": {"path": source("mce")}, "lines": {"CO": {"intercept": 1000, "slope": -1000}}}
         ],
-        "scale": [{"factor": {"path": source("mce")}, "region": {"path": source("mask")}}],
+        "scale": [{"factor": {"path": source("mce"), "units": "1"}, "region": {"path": source("mask")}}],
     }
 
 

@@ -10,7 +10,7 @@ from support import reference
 
 
 def on_land(cells_in_one):
-    """Invented fires: the same mass in each 0.25 degree cell of Africa, South America and Australia, summed to a coarser grid."""
+    """Invented fires, even over Africa, South America and Australia, on a grid of that many 0.25 degree cells."""
     regions = bundled_region_map()
     burns = np.isin(regions.on_land, [5, 8, 9, 14]).reshape(1, *regions.grid.shape)
     coordinates = {"time": months(1), "lat": regions.grid.lat, "lon": regions.grid.lon}

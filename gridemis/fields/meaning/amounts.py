@@ -213,13 +213,18 @@ def _doubt_conversion(evidence: Evidence, conversion: Conversion, found: FieldUn
         "area": found.per_area,
     }
     whose = {"days": f"{step}s", "seconds": "days", "area": "cells"}
-    if is_per[conversion.by] == conversion.multiplies:
-        evidence.doubt(
-            "conversion",
-            f"It was {'multiplied' if conversion.multiplies else 'divided'} by the {conversion.by} of its "
-            f"{whose[conversion.by]} ({conversion.evidence}), and it seems that its "
-            f"units were not changed with it. It is taken as {found.units.text}. Set {evidence.key('units')}.",
-        )
+    if conversion.is_repeated:
+        problem = "and that more than once"
+    elif is_per[conversion.by] == conversion.multiplies:
+        problem = "and it seems that its units were not changed with it"
+    else:
+        return
+    evidence.doubt(
+        "conversion",
+        f"It was {'multiplied' if conversion.multiplies else 'divided'} by the {conversion.by} of its "
+        f"{whose[conversion.by]} ({conversion.evidence}), {problem}. It is taken as {found.units.text}. "
+        f"Set {evidence.key('units')}.",
+    )
 
 
 def _was_surely_summed(evidence: Evidence, statistic: TimeStatistic) -> bool:

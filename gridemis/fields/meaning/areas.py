@@ -16,11 +16,11 @@ from gridemis.fields.meaning.evidence import Evidence, FieldFile
 from gridemis.fields.meaning.history import cell_method
 from gridemis.fields.meaning.parts_of_cells import sign_of_a_land_model, sign_of_a_part
 from gridemis.fields.meaning.reading import Answer, AreaBasis
+from gridemis.fields.meaning.resolution import doubt_resolution
 from gridemis.model.fires import MonthlyFires
 
 _CELL_AREA = re.compile(r"(grid_?)?(cell_?|box_?)?area|areacell\w?|gboxarea", re.IGNORECASE)
 _LAND_FRACTION = re.compile(r"(land|lnd)_?(area_?)?fr(ac(tion)?)?|fr(ac)?_?land|sftlf|contfrac", re.IGNORECASE)
-_RESOLUTIONS = ("geospatial_lat_resolution", "spatial_resolution", "resolution")
 _SAME_AREA = 1e-3
 _REGRIDDED_AREA = 0.1  # in a regridded file, areas that differ by more than this were regridded too
 _ANOTHER_GRID = 3  # areas that are all this many times too large or small belong to another grid
@@ -143,12 +143,12 @@ def areas_of(evidence: Evidence, per_area: bool, cache: FieldCache) -> tuple[Cel
     given, key = evidence.settings.area, evidence.key("area")
     if not given:
         _doubt_regridding(evidence, per_area)
+        doubt_resolution(evidence, per_area)
     if not per_area:
         if given == "land":
             raise evidence.refusal(f"{key} is land, but its units are not per area. Correct one of them.")
         if not given:
             _doubt_masses_by_their_areas(evidence, cache)
-            _doubt_masses_by_their_resolution(evidence)
         return None, Answer("cell", "per cell", "the units")
     own = None if given == "sphere" else _own_areas(evidence, cache)
     land = _land_fraction(evidence, cache)
@@ -170,24 +170,6 @@ def _doubt_part_of_cell(evidence: Evidence, own: StaticField | None) -> None:
             f"{sign}, but it is taken per m2 of the whole cell. Multiply it by that part's share of the cell, or set "
             f"{evidence.key('area')}: sphere if it is right as it is.",
         )
-
-
-def _doubt_masses_by_their_resolution(evidence: Evidence) -> None:
-    """xarray's coarsen keeps the file's attributes, and does not say whether it summed or averaged."""
-    latitudes = evidence.file.horizontal.grid.lat
-    if len(latitudes) < 2 or evidence.file.history.regriddings:
-        return
-    spacing = float(np.median(np.diff(latitudes)))
-    for name in _RESOLUTIONS:
-        stated = re.fullmatch(r"(\d*\.?\d+) ?(deg\w*|°)?", evidence.store.text(name))
-        if stated and 0 < float(stated[1]) < spacing / 1.5:
-            evidence.doubt(
-                "regridding",
-                f"It is an amount per cell, and the file's {name} is {stated[1]} where its cells are {spacing:g} "
-                "degrees. If it was averaged or thinned to them, its total has changed. If it was summed, set "
-                f"{evidence.key('area')}: sphere to confirm it.",
-            )
-            return
 
 
 def _doubt_masses_by_their_areas(evidence: Evidence, cache: FieldCache) -> None:

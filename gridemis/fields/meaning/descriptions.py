@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from gridemis.fields.files.container import Variable
 from gridemis.fields.meaning.amounts import FieldUnits, is_summed, units_contradict
 from gridemis.fields.meaning.evidence import MAY_BE_ONE_DAY, Evidence
@@ -38,6 +40,15 @@ _DERIVED = (
     r"|(percent(age)?|relative|fractional) (change|difference)"
 )
 _NO_SCALE_FACTOR = r"\bprior ?(/|over|to) ?posterior|averaging kernel|\(1 ?\+ ?[a-z]\w*\)|^(log|log10|ln) scal\w+"
+_CLASSES_OR_COUNTS = (
+    r"\b((region|country|biome|class|zone)s? ?(id|code|number|index)|basis regions?|land ?cover|vegetation type"
+    r"|biome|pft|count|n ?obs|number of|quality|qa)\b"
+)
+_KINDS = {
+    "scale factor": r"\b(scal(e|ing)|sf|ratio|multiplier|correction|factors?|mask)\b",
+    "MCE": r"\bm?ce\b|combustion efficiency",
+    "combustion completeness": r"\bcc\b|completeness|combustion factor",
+}
 _DERIVED_NAME = r"(?<=_)(sd|std|stdev|stddev|sigma|unc|uncertainty|err|error|anomaly|increment)$|^(log|log10|ln)(?=_)"
 
 
@@ -62,7 +73,20 @@ def other_meaning(variable: Variable, wanted: str, file_name: str = "") -> str |
             if words := re.search(_NO_SCALE_FACTOR, passage.text, re.IGNORECASE):
                 return words[0]
     found = (words[0] for pattern in patterns if (words := re.search(pattern, names, re.IGNORECASE)))
-    return derived_quantity(variable) or next(found, None)
+    return derived_quantity(variable) or next(found, None) or _other_kind(variable, wanted)
+
+
+def _other_kind(variable: Variable, wanted: str) -> str | None:
+    """Words for a map of classes, a count or another gridded value, where none speak of the `wanted` one."""
+    names = f"{variable.short_name} ; {variable.text('long_name')}".replace("_", " ")
+    flags = variable.text("flag_meanings")
+    if len(flags.split()) > 2 or (flags and np.any(np.ravel(variable.attrs.get("flag_values", [])) == 2)):
+        return flags[:40]
+    if re.search(_KINDS.get(wanted, wanted), names, re.IGNORECASE):
+        return None
+    others = _KINDS.values() if wanted in _KINDS else ()
+    words = re.search("|".join([_CLASSES_OR_COUNTS, *others]), names, re.IGNORECASE)
+    return words[0] if words else None
 
 
 def doubt_descriptions(evidence: Evidence, found: FieldUnits, step: Step, area: AreaBasis) -> None:

@@ -68,6 +68,7 @@ class Conversion:
     by: Converter
     multiplies: bool  # or else it divides
     evidence: str
+    is_repeated: bool = False
 
 
 @frozen
@@ -186,7 +187,7 @@ def _conversions(operators: list[str]) -> tuple[Conversion, ...]:
             by, power = _CONVERSIONS[operator]
             earlier = found.pop(by, None)
             if earlier is None or earlier.multiplies == (power > 0):  # or else the two cancel
-                found[by] = Conversion(by, power > 0, f"{operator} in its history")
+                found[by] = Conversion(by, power > 0, f"{operator} in its history", earlier is not None)
     return tuple(found.values())
 
 
