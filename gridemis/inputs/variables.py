@@ -186,7 +186,8 @@ def _check_own_categories(store: Store, own: list[Field]) -> None:
         raise InputError(
             f"{store.label}: the categories of {own[0].variable.name} are only numbers ({listing(numbered)}). "
             "Name them under input.categories, such as savanna: 1, or list them under input.ignore. "
-            "If they are times, give the field a single axis of dates."
+            "If they are times, give the field a single axis of dates; "
+            "if an ensemble's members, average them first."
         )
 
 

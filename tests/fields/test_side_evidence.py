@@ -50,6 +50,8 @@ def check(summary, words):
         (FLUX, {}, {"time_coverage_resolution": "P1D"}, "its steps are days"),
         (FLUX, {"temporal_resolution": "3-hourly"}, {}, "its steps are hours"),
         (FLUX, {}, {"temporal_resolution": "monthly"}, ""),
+        ("kg/day", {"long_name": "daily dry matter burned"}, {}, "and not their sum"),
+        ("kg/day", {"long_name": "mean daily dry matter burned"}, {}, ""),
         ("kg/month", {}, {"frequency": "day"}, ""),
         ("kg", {}, {"time_coverage_end": "2020-02-12"}, "end on 2020-02-12"),
         ("kg", {}, {"time_coverage_start": "20200120"}, "start on 2020-01-20"),

@@ -68,8 +68,9 @@ def _in_attributes(evidence: Evidence, shorter: str) -> str | None:
 
 
 def _in_words(evidence: Evidence, shorter: str, step: Step, is_a_rate: bool) -> str | None:
-    """A description such as "daily mean" suits a longer step's rate. For a month's total see `descriptions`."""
-    passages = [name_of_file(evidence.store.file_name)]
-    if not is_a_rate and shorter != "days":
-        passages += names_of(evidence.variable)
-    return first_saying(passages, rf"\b{_ADJECTIVES[shorter]}\b", unless=_SPEAKS_OF[step])
+    """A description such as "daily mean" suits a longer step's rate. For a total that is daily see `descriptions`."""
+    word, unless = rf"\b{_ADJECTIVES[shorter]}\b", _SPEAKS_OF[step]
+    in_name = first_saying([name_of_file(evidence.store.file_name)], word, unless)
+    if in_name or (shorter == "days" and not is_a_rate):
+        return in_name
+    return first_saying(names_of(evidence.variable), word, f"{unless}|mean|average" if is_a_rate else unless)
