@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gridemis.analysis.place_names import place_of
+from gridemis.analysis.reference_remarks import doubts_of_remarks
 from gridemis.analysis.references import GLOBAL, ONE_SD, Approach, Burning, Reference
 from gridemis.core.categories import category
 from gridemis.core.errors import InputError
@@ -15,7 +16,6 @@ from gridemis.core.names import by_spelling, name_key
 from gridemis.core.periods import Month, Period, Span, months_between
 from gridemis.core.species import species, split_basis
 from gridemis.core.units import MASS_BASES, Units, parse_units
-from gridemis.fields.meaning.basis_hints import other_basis_in
 from gridemis.fields.meaning.wording import Passage, without_asides
 from gridemis.grids.regions import Region
 from gridemis.text.numbers import is_blank, parse_measure
@@ -86,8 +86,8 @@ def read_references(
             if not _is_total_row(cells, regions):
                 references.append(table.reference(cells))
                 plain_rows.append((cells, references[-1]))
-                if doubt := _basis_doubt(sheet, row, references[-1]):
-                    warn(doubt)
+                for doubt in doubts_of_remarks(_remarks_on(sheet, row), references[-1], cells["units"]):
+                    warn(f"{sheet.name}:{row.line}: {doubt}")
             elif total := table.total_of(cells, plain_rows, f"{sheet.name}:{row.line}", warn):
                 references.append(total)
     return references
@@ -103,10 +103,8 @@ def _basis_in(cell: str, species_name: str) -> str:
     return split_basis(f"{species_name} as {words}")[1]
 
 
-def _basis_doubt(sheet: Sheet, row: Row, reference: Reference) -> str | None:
-    """Words in and around the table that count the total as an element, where its units do not."""
-    if reference.basis:
-        return None
+def _remarks_on(sheet: Sheet, row: Row) -> list[Passage]:
+    """The words in a row and around its table, which are not read."""
     remarks = [
         Passage(f"its column {heading}", without_asides(f"{heading.replace('_', ' ')} {cell}"))
         for heading, cell in zip(sheet.header.cells, row.cells, strict=True)
@@ -114,13 +112,7 @@ def _basis_doubt(sheet: Sheet, row: Row, reference: Reference) -> str | None:
     ]
     remarks.append(Passage("the title", without_asides(sheet.preamble)))
     remarks.append(Passage("a footnote", without_asides(sheet.footnotes)))
-    name = species(reference.species).name
-    if saying := other_basis_in(remarks, name):
-        return (
-            f"{sheet.name}:{row.line}: {saying}, but the total is taken as the usual mass of {name}. Write its units "
-            f"like Tg C, or as Tg {name} to confirm it."
-        )
-    return None
+    return remarks
 
 
 def _is_total_word(text: str) -> bool:

@@ -165,3 +165,21 @@ def test_a_remark_on_the_mass_basis_draws_a_warning_until_the_units_settle_it(ou
 def test_a_monthly_mean_counts_for_each_month(out, period, tg):
     (pair,) = paired(out, f"species,value,sd,units,period\nCO,20,2,Tg/month,{period}\n")
     assert (pair.reference.value, pair.reference.high) == pytest.approx((tg, 1.1 * tg))
+
+
+@pytest.mark.parametrize(
+    ("units", "period", "note", "words"),
+    [
+        ("Tg", "2015", "monthly mean", "If it is per month"),
+        ("Tg", "2015-06/2015-08", "annualised", "If it is per year"),
+        ("Tg", "2015", "in Gg", "the units Tg are used"),
+        ("Tg", "2015", "all sources", "fires alone"),
+        ("Tg/month", "2015", "monthly mean", ""),
+        ("Tg", "2015", "annual total in Tg", ""),
+        ("Tg", "2015", "sum of the monthly means", ""),
+    ],
+)
+def test_a_note_that_speaks_against_its_row(out, units, period, note, words):
+    Path("ref.csv").write_text(f"species,value,units,period,note\nCO,{CO_TG},{units},{period},{note}\n")
+    told = cli("scale", out, "--reference", "ref.csv").stderr
+    assert words in told if words else "note" not in told

@@ -132,3 +132,28 @@ def test_a_flux_times_a_saved_file_of_cell_areas(relabel, words):
     tool("cdo", "-s", "gridarea", "flux.nc", "area.nc")
     tool("cdo", "-s", *relabel, "-mul", "flux.nc", "area.nc", "dm.nc")
     check(read(dry_run=True), words)
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("ncap2 -s 'savanna=savanna*86400;savanna@units=\"kg/m2/month\"'", "seconds of one day"),
+        ("cdo -s setunit,kg/m2/month -expr,savanna=savanna*3600*24", "seconds of one day"),
+        ("cdo -s setunit,kg/m2/day -expr,savanna=savanna*3600*24", ""),
+        ("cdo -s setunit,kg/m2/month -mulc,2678400", "had 31 days"),
+        ("cdo -s setunit,kg/m2/month -mulc,2678400 -selmon,1", ""),
+        ("cdo -s setunit,kg/m2/month -mulc,2629800", "had 30.4375 days"),
+        ("cdo -s expr,savanna=savanna*gridarea(savanna)", "multiplied by the area"),
+        ("cdo -s add before.nc", "one file twice"),
+        ("cdo -s divc,2 -add before.nc", ""),
+        ("cdo -s addc,1e-9", "has addc"),
+        ("cdo -s shiftx,3", "has shiftx"),
+        ("cdo -s invertlatdata", "has invertlatdata"),
+        ("cdo -s invertlat", ""),
+        ("cdo -s setrtoc,0,1e-9,0", "has setrtoc"),
+        ("cdo -s setrtoc,-inf,0,0", ""),
+        ("cdo -s ifthen -gtc,0 before.nc", ""),
+    ],
+)
+def test_a_conversion_or_a_distortion_however_it_is_written(command, words):
+    check(read(through(even(months(2), FLUX, savanna=5), command), dry_run=True), words)

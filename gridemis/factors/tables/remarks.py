@@ -16,8 +16,10 @@ _OTHER_MEASURE = re.compile(
 )
 _PER_CARBON = re.compile(r"\bper (kg|kilogram|unit|tonne) (of )?(fuel )?carbon\b(?! (mon|di)ox)", re.IGNORECASE)
 _OF_RATIOS = re.compile(r"\b(emission|molar|enhancement) ratios?\b", re.IGNORECASE)
+_OF_A_CONVERSION = re.compile(r"\b(converted|original(ly)?|derived|calculated|was|were)\b", re.IGNORECASE)
 _G_PER_KG_IN_A_POUND_PER_TON = 0.5
 _BASES = {"NOx": "NO2|N|nitrogen", "NH3": "N|nitrogen", "N2O": "N|nitrogen", "SO2": "S|sulfur"}
+_BASES |= dict.fromkeys(("CO2", "CO", "CH4", "NMHC", "NMOC"), "C|carbon") | {"OC": "OM|organic matter"}
 
 
 def title_doubt(sheet: Sheet, units: TableUnits) -> str | None:
@@ -37,13 +39,25 @@ def title_doubt(sheet: Sheet, units: TableUnits) -> str | None:
     )
 
 
+def _other_measure_in(note: str, units: TableUnits) -> str | None:
+    """A note that tells of a conversion speaks of the source's units, and not of the row's."""
+    if _OF_A_CONVERSION.search(note):
+        return None
+    for quotient in quotients_in(note):
+        is_a_factor = quotient.top.kind == quotient.bottom.kind == "mass"
+        if is_a_factor and abs(quotient.top.size / quotient.bottom.size * 1000 / units.size - 1) > 1e-9:
+            return quotient.text
+    words = _OTHER_MEASURE.search(note)
+    if not units.per_carbon:
+        words = words or _PER_CARBON.search(note)
+    return words[0] if words else None
+
+
 def entry_doubt(sheet: Sheet, entry: Entry, found: Species, units: TableUnits) -> str | None:
     """Other units in the row's note, or another basis there or in a footnote."""
     place, note = f"{sheet.name}:{entry.row.line}", entry.cells.get(Role.OTHER, "")
-    for quotient in quotients_in(note) if not entry.units else ():
-        is_a_factor = quotient.top.kind == quotient.bottom.kind == "mass"
-        if is_a_factor and abs(quotient.top.size / quotient.bottom.size * 1000 / units.size - 1) > 1e-9:
-            return f"{place}: its note says {quotient.text!r}, which is not applied. Put that in a column headed units."
+    if other := _other_measure_in(note, units):
+        return f"{place}: its note says {other!r}, which is not applied. Convert the row, or give it its own units."
     has_basis = units.basis or entry.cells.get(Role.BASIS) or split_basis(without_units(entry.species)[0])[1]
     if has_basis or found.name not in _BASES:
         return None
@@ -57,8 +71,9 @@ def entry_doubt(sheet: Sheet, entry: Entry, found: Species, units: TableUnits) -
     is_marked = without_units(entry.species)[0].lower() != found.name.lower()
     for remark in (note, *(line for line in footnotes if is_marked or found.name in line)):
         if words := re.search(rf"\bas ({_BASES[found.name]})\b(?! (mon|di)?oxide)", remark):
+            name = "OM" if found.name == "OC" else f"{found.name} {words[0]}"
             return (
                 f"{place}: a note says {words[0]!r}, which is not applied to {found.name}. If it holds, name the row "
-                f"{found.name} {words[0]}."
+                f"{name}."
             )
     return None

@@ -20,11 +20,12 @@ def doubt_alterations(evidence: Evidence) -> None:
             f"fire, the mean passed over them and is too high. Fill the original and average it again, {confirm}",
         )
     constants = history.constants
-    if constants.take_a_month_as_30_days and evidence.axis.calendar != "360_day":
+    days, axis = constants.days_of_a_month, evidence.axis
+    if days and {stamp.days_in_month(axis.calendar) for stamp in axis.stamps} != {days}:
         evidence.doubt(
             "conversion",
-            f"It seems to have been converted as if every month had 30 days ({constants.evidence}), and is taken as "
-            f"{units}. Use the original, which needs no converting, {confirm}",
+            f"It seems to have been converted as if every month had {days:g} days ({constants.evidence}), and is "
+            f"taken as {units}. Use the original, which needs no converting, {confirm}",
         )
     elif constants.change_units and not history.sets_units:
         evidence.doubt(

@@ -189,7 +189,7 @@ def _doubt_conversion_to_days(evidence: Evidence, found: FieldUnits, step: Step)
     """A rate per second times 86400 is one day's amount, until it is summed or multiplied by the days."""
     history = evidence.file.history
     converters = {conversion.by for conversion in history.conversions}
-    is_of_a_day = "seconds" in converters and "days" not in converters and history.constants.make_a_day_of_a_second
+    is_of_a_day = "days" not in converters and history.constants.make_a_day_of_a_second
     if is_of_a_day and step != "day" and found.per_time != "time" and not is_summed(evidence):
         evidence.doubt(
             "conversion",

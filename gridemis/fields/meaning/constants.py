@@ -45,9 +45,14 @@ class Constants:
         return self._is_any_of((*_BASES, *_TIMES, *_PREFIXES), _NEAR)
 
     @property
-    def take_a_month_as_30_days(self) -> bool:
-        month = (30, 30 * SECONDS_PER_DAY)
-        return self._is_any_of(tuple(size * prefix for size in month for prefix in (1e-3, 1, 1e3)), 1e-6)
+    def days_of_a_month(self) -> float | None:
+        """The one length, such as 30 or 30.4, by which they convert to months or from them."""
+        for number in (self.product, 1 / self.product):
+            for unit in (1, SECONDS_PER_DAY):
+                for prefix in (1e-3, 1, 1e3):
+                    if 30 - 1e-6 < (days := number / unit / prefix) < 31 + 1e-6:
+                        return round(days, 4)
+        return None
 
     @property
     def make_a_day_of_a_second(self) -> bool:

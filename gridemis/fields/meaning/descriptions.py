@@ -132,7 +132,7 @@ def _doubt_derived(evidence: Evidence) -> None:
             f"Its names say {derived!r}, but it is taken as the amount itself. Choose another variable, or set "
             f"{evidence.key('units')} to confirm it.",
         )
-    elif operator := evidence.file.history.derived_by:
+    elif operator := evidence.file.history.derived_by or evidence.file.history.distorted_by:
         evidence.doubt(
             "derived",
             f"Its history has {operator}, but it is taken as the amount itself. Use the file from before that, or set "

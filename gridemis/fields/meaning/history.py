@@ -7,7 +7,8 @@ from typing import Literal
 
 from gridemis.core.frozen import frozen
 from gridemis.fields.meaning.constants import Constants
-from gridemis.fields.meaning.operators import INCREMENT, PRIOR_OVER_POSTERIOR, files_multiplied, operators_in
+from gridemis.fields.meaning.distortions import distortion_in
+from gridemis.fields.meaning.operators import INCREMENT, PRIOR_OVER_POSTERIOR, TWICE, files_multiplied, operators_in
 from gridemis.fields.meaning.reading import Step
 
 Method = Literal["mean", "sum", "other"]
@@ -31,7 +32,7 @@ _LEAVES_HOLES = re.compile(r"(delete|select),(\S*,)?(day|date)=\S*|selday,\d+,\S
 _OVER_FILES = re.compile(r"(ymon|yday|ens)mean|add|ncbo")
 # The operators that turn a field into another quantity, each with the one that turns it back.
 _DERIVATIONS = {"subc": "addc", "ymonsub": "ymonadd", "ln": "exp", "log10": "exp", "reci": "reci"}
-_DERIVATIONS |= {PRIOR_OVER_POSTERIOR: "reci", INCREMENT: "addc"}
+_DERIVATIONS |= {PRIOR_OVER_POSTERIOR: "reci", INCREMENT: "addc", TWICE: "divc"}
 _RESTAMPINGS = ("shifttime", "settaxis", "setdate", "setyear", "setmon")
 _SHIFT = re.compile(r"shifttime,\+?1(day|mon|year)\w*")
 # The operators that turn one kind of units into another, each with what it multiplies (1) or divides (-1) by.
@@ -96,6 +97,7 @@ class History:
     filled_after: str | None = None  # the evidence of a mean that came before missing cells were given a value
     fills_with_zero: bool = False
     derived_by: str | None = None  # the operator that left an anomaly, a logarithm or a reciprocal
+    distorted_by: str | None = None  # an operator that suits a mask or a factor, but no amount
     conversions: tuple[Conversion, ...] = ()  # the last of each kind
     constants: Constants = field(default_factory=Constants)
     multiplied_files: tuple[str, ...] = ()  # by their names
@@ -139,6 +141,7 @@ class History:
             filled_after=_mean_before_fill(operators),
             fills_with_zero=any(re.fullmatch(r"setmisstoc,0\.?0*", operator) for operator in with_arguments),
             derived_by=_derived_by(operators),
+            distorted_by=distortion_in(with_arguments),
             conversions=_conversions(with_arguments),
             constants=Constants.of(with_arguments),
             multiplied_files=files_multiplied(text),

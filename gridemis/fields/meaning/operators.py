@@ -13,6 +13,10 @@ _PRODUCT = re.compile(r"(?<![^\s=])-?(mul|mlt|multiply|(y?mon|year)mul)\s")
 _SUBTRACTION = re.compile(r"(?<![^\s=])-?(sub|sbt|subtract|ncdiff)\s")
 _STAGE = re.compile(r"prior|post(?!.?proc)")  # of an inversion
 
+_JOINS = re.compile(r"(?<![^\s=])-?(add|enssum|cat|mergetime)((?: [^-\s]\S*)+) \S+$")  # with its files, and its output
+_IN_A_FORMULA = {"dpm": r"dpm|n_?days|days\w*", "gridarea": r"(?:grid_?|cell_?)*area(?:cell\w?)?"}
+
+TWICE = "one file twice in a sum"
 PRIOR_OVER_POSTERIOR = "a prior divided by a posterior"
 INCREMENT = "the difference of a prior and a posterior"
 
@@ -25,6 +29,7 @@ def operators_in(history: str) -> list[str]:
             program, arguments = command.groups()
             operators += _of_an_inversion(f"{program} {arguments}".lower())
             operators += _of_cdo(arguments) if program == "cdo" else _of_nco(program, arguments)
+            operators += _of_a_formula(arguments) if program == "ncap2" or "expr," in arguments else []
     return operators
 
 
@@ -40,6 +45,20 @@ def files_multiplied(history: str) -> tuple[str, ...]:
             operands = line[product.end() :].split()[:-1]
             names += [operand.rpartition("/")[2] for operand in operands if not operand.startswith("-")]
     return tuple(names)
+
+
+def _of_a_formula(arguments: str) -> list[str]:
+    """The operators of cdo that would multiply or divide by the same days or areas.
+
+    >>> _of_a_formula("-s dm=dm*cell_area/days_in_month in.nc out.nc")
+    ['divdpm', 'mul gridarea']
+    """
+    formula, operators = _without_files(arguments), []
+    for what, names in _IN_A_FORMULA.items():
+        for sign in re.findall(rf"([*/]) ?(?:{names})\b", formula, re.IGNORECASE):
+            verb = "mul" if sign == "*" else "div"
+            operators.append(f"{verb}dpm" if what == "dpm" else f"{verb} gridarea")
+    return operators
 
 
 def _of_an_inversion(command: str) -> list[str]:
@@ -66,6 +85,8 @@ def _of_cdo(arguments: str) -> list[str]:
     chain = re.findall(r"(?<!\S)-?([a-z]\w+(?:,\S*)?)(?=\s)", arguments)
     by_area = ("mul", "div") if "gridarea" in chain or _CELL_AREAS.search(arguments) else ()
     operators = [f"{name} gridarea" if name in by_area else name for name in reversed(chain)]
+    if (joined := _JOINS.search(arguments.strip())) and len(set(files := joined[2].split())) < len(files):
+        operators.insert(0, TWICE)
     if _TO_INTEGERS.search(arguments):
         operators.append("to integers")
     return operators
@@ -94,8 +115,13 @@ def _strides_of_ncks(arguments: str) -> list[str]:
     return operators
 
 
+def _without_files(arguments: str) -> str:
+    """Their paths have slashes, which would pass for divisions."""
+    return re.sub(r"(?<!\S)\S+\.nc\w?\b", "", arguments)
+
+
 def _script_of_ncap2(arguments: str) -> list[str]:
-    script = re.sub(r"(?<!\S)\S+\.nc\w?\b", "", arguments)  # without the files, whose paths have slashes
+    script = _without_files(arguments)
     operators = [f"ncap2,{script}"]
     if "@units" in script:
         operators.append("setunit")
