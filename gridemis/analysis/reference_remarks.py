@@ -53,12 +53,9 @@ def _of_time(remarks: list[Passage], reference: Reference, units: str) -> str | 
 
 def _of_mass(remarks: list[Passage], units: str) -> str | None:
     """Only the row's own words count, since a title may give the units of most rows."""
-    for place, text in remarks:
+    in_the_row = [remark for remark in remarks if remark.place.startswith("its column")]
+    for place, text in in_the_row:
         words = re.search(_MASS, text)
-        if (
-            words
-            and place.startswith("its")
-            and not math.isclose(parse_units(words[1]).factor, parse_units(units).factor)
-        ):
+        if words and not math.isclose(parse_units(words[1]).factor, parse_units(units).factor):
             return f"{place} says {words[0]!r}, but the units {units} are used. Correct one of them."
     return None

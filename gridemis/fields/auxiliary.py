@@ -18,10 +18,10 @@ from gridemis.fields.files.container import Store, Variable
 from gridemis.fields.files.held import store_of
 from gridemis.fields.horizontal import Horizontal
 from gridemis.fields.meaning.alterations import was_made_whole
-from gridemis.fields.meaning.descriptions import other_meaning
 from gridemis.fields.meaning.evidence import Evidence, FieldFile, also, warnings_of
 from gridemis.fields.meaning.history import History
 from gridemis.fields.meaning.missing import beyond_valid_range, fill_hint, looks_like_fill, outlying_fill
+from gridemis.fields.meaning.purposes import other_meaning
 from gridemis.fields.meaning.reading import Reading
 from gridemis.fields.meaning.substances import DRY_MATTER
 from gridemis.fields.meaning.values import ValueSteps, chosen_variable, read_as_values

@@ -47,11 +47,11 @@ class Constants:
     @property
     def days_of_a_month(self) -> float | None:
         """The one length, such as 30 or 30.4, by which they convert to months or from them."""
+        lengths_of_a_day = [unit * prefix for unit in (1, SECONDS_PER_DAY) for prefix in (1e-3, 1, 1e3)]
         for number in (self.product, 1 / self.product):
-            for unit in (1, SECONDS_PER_DAY):
-                for prefix in (1e-3, 1, 1e3):
-                    if 30 - 1e-6 < (days := number / unit / prefix) < 31 + 1e-6:
-                        return round(days, 4)
+            for one_day in lengths_of_a_day:
+                if 30 - 1e-6 < number / one_day < 31 + 1e-6:
+                    return round(number / one_day, 4)
         return None
 
     @property

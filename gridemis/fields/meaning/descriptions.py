@@ -2,13 +2,11 @@
 
 import re
 
-import numpy as np
-
 from gridemis.fields.files.container import Variable
 from gridemis.fields.meaning.amounts import FieldUnits, is_summed, units_contradict
 from gridemis.fields.meaning.evidence import MAY_BE_ONE_DAY, Evidence
 from gridemis.fields.meaning.reading import AreaBasis, Step
-from gridemis.fields.meaning.wording import Passage, first_saying, name_of_file, names_of, passages_of, remarks_on
+from gridemis.fields.meaning.wording import Passage, first_saying, names_of, passages_of
 
 _AN_AREA = r"(unit area|m2|m\^2|km2|square \w+|hectare|ha)"
 _PER_AREA = rf"per {_AN_AREA}\b"
@@ -39,16 +37,6 @@ _DERIVED = (
     rf"^(\w+ )?{_A_STATISTIC}\b|\b{_A_STATISTIC}$|^(natural )?(log(10|arithm)?|ln)\b|posterior ?(minus|-) ?prior"
     r"|(percent(age)?|relative|fractional) (change|difference)"
 )
-_NO_SCALE_FACTOR = r"\bprior ?(/|over|to) ?posterior|averaging kernel|\(1 ?\+ ?[a-z]\w*\)|^(log|log10|ln) scal\w+"
-_CLASSES_OR_COUNTS = (
-    r"\b((region|country|biome|class|zone)s? ?(id|code|number|index)|basis regions?|land ?cover|vegetation type"
-    r"|biome|pft|count|n ?obs|number of|quality|qa)\b"
-)
-_KINDS = {
-    "scale factor": r"\b(scal(e|ing)|sf|ratio|multiplier|correction|factors?|mask)\b",
-    "MCE": r"\bm?ce\b|combustion efficiency",
-    "combustion completeness": r"\bcc\b|completeness|combustion factor",
-}
 _DERIVED_NAME = r"(?<=_)(sd|std|stdev|stddev|sigma|unc|uncertainty|err|error|anomaly|increment)$|^(log|log10|ln)(?=_)"
 
 
@@ -56,36 +44,6 @@ def derived_quantity(variable: Variable) -> str | None:
     """The words by which a field is an uncertainty, a difference or a logarithm, and not the thing itself."""
     in_long_name = re.search(_DERIVED, variable.text("long_name"), re.IGNORECASE)
     words = in_long_name or re.search(_DERIVED_NAME, variable.short_name, re.IGNORECASE)
-    return words[0] if words else None
-
-
-def other_meaning(variable: Variable, wanted: str, file_name: str = "") -> str | None:
-    """The words by which a gridded value is something else than the `wanted` one, such as "MCE"."""
-    names = f"{variable.short_name} ; {variable.text('long_name')}".replace("_", " ")
-    is_modified = re.search(r"(?i)\bmce\b|modified", names)
-    patterns = [r"\(%\)|\[%\]|\bper ?cent\b"] if variable.units in ("", "1") else []
-    if wanted == "MCE" and not is_modified:
-        patterns.append(r"^ce\b|combustion (efficiency|completeness)")
-    elif wanted == "CE":
-        patterns.append(r"^mce\b|modified combustion|combustion completeness")
-    elif wanted == "scale factor":
-        for passage in (*names_of(variable), *remarks_on(variable), name_of_file(file_name)):
-            if words := re.search(_NO_SCALE_FACTOR, passage.text, re.IGNORECASE):
-                return words[0]
-    found = (words[0] for pattern in patterns if (words := re.search(pattern, names, re.IGNORECASE)))
-    return derived_quantity(variable) or next(found, None) or _other_kind(variable, wanted)
-
-
-def _other_kind(variable: Variable, wanted: str) -> str | None:
-    """Words for a map of classes, a count or another gridded value, where none speak of the `wanted` one."""
-    names = f"{variable.short_name} ; {variable.text('long_name')}".replace("_", " ")
-    flags = variable.text("flag_meanings")
-    if len(flags.split()) > 2 or (flags and np.any(np.ravel(variable.attrs.get("flag_values", [])) == 2)):
-        return flags[:40]
-    if re.search(_KINDS.get(wanted, wanted), names, re.IGNORECASE):
-        return None
-    others = _KINDS.values() if wanted in _KINDS else ()
-    words = re.search("|".join([_CLASSES_OR_COUNTS, *others]), names, re.IGNORECASE)
     return words[0] if words else None
 
 

@@ -14,7 +14,8 @@ _SUBTRACTION = re.compile(r"(?<![^\s=])-?(sub|sbt|subtract|ncdiff)\s")
 _STAGE = re.compile(r"prior|post(?!.?proc)")  # of an inversion
 
 _JOINS = re.compile(r"(?<![^\s=])-?(add|enssum|cat|mergetime)((?: [^-\s]\S*)+) \S+$")  # with its files, and its output
-_IN_A_FORMULA = {"dpm": r"dpm|n_?days|days\w*", "gridarea": r"(?:grid_?|cell_?)*area(?:cell\w?)?"}
+# How the name of cdo's operator goes on after mul or div, and what a formula calls that factor.
+_IN_A_FORMULA = {"dpm": r"dpm|n_?days|days\w*", " gridarea": r"(?:grid_?|cell_?)*area(?:cell\w?)?"}
 
 TWICE = "one file twice in a sum"
 PRIOR_OVER_POSTERIOR = "a prior divided by a posterior"
@@ -41,8 +42,8 @@ def files_multiplied(history: str) -> tuple[str, ...]:
     """
     names = []
     for line in history.splitlines():
-        if _COMMAND.search(line) and (product := _PRODUCT.search(line)):
-            operands = line[product.end() :].split()[:-1]
+        if _COMMAND.search(line):
+            operands = _words_after(_PRODUCT, line)
             names += [operand.rpartition("/")[2] for operand in operands if not operand.startswith("-")]
     return tuple(names)
 
@@ -54,10 +55,10 @@ def _of_a_formula(arguments: str) -> list[str]:
     ['divdpm', 'mul gridarea']
     """
     formula, operators = _without_files(arguments), []
-    for what, names in _IN_A_FORMULA.items():
+    for ending, names in _IN_A_FORMULA.items():
         for sign in re.findall(rf"([*/]) ?(?:{names})\b", formula, re.IGNORECASE):
             verb = "mul" if sign == "*" else "div"
-            operators.append(f"{verb}dpm" if what == "dpm" else f"{verb} gridarea")
+            operators.append(verb + ending)
     return operators
 
 
@@ -74,10 +75,21 @@ def _of_an_inversion(command: str) -> list[str]:
 
 
 def _stages_after(operator: re.Pattern[str], command: str) -> list[str]:
-    """Of its first two operands that name one. The command's last word is its output."""
+    """Of its first two operands that name one."""
+    named = [_STAGE.findall(operand) for operand in _words_after(operator, command)]
+    return [stages[-1] for stages in named if stages][:2]
+
+
+def _words_after(operator: re.Pattern[str], command: str) -> list[str]:
+    """Without the command's last word, which is its output."""
     found = operator.search(command)
-    operands = command[found.end() :].split()[:-1] if found else []
-    return [stages[-1] for operand in operands if (stages := _STAGE.findall(operand))][:2]
+    return command[found.end() :].split()[:-1] if found else []
+
+
+def _joins_a_file_twice(arguments: str) -> bool:
+    joined = _JOINS.search(arguments.strip())
+    files = joined[2].split() if joined else []
+    return len(set(files)) < len(files)
 
 
 def _of_cdo(arguments: str) -> list[str]:
@@ -85,7 +97,7 @@ def _of_cdo(arguments: str) -> list[str]:
     chain = re.findall(r"(?<!\S)-?([a-z]\w+(?:,\S*)?)(?=\s)", arguments)
     by_area = ("mul", "div") if "gridarea" in chain or _CELL_AREAS.search(arguments) else ()
     operators = [f"{name} gridarea" if name in by_area else name for name in reversed(chain)]
-    if (joined := _JOINS.search(arguments.strip())) and len(set(files := joined[2].split())) < len(files):
+    if _joins_a_file_twice(arguments):
         operators.insert(0, TWICE)
     if _TO_INTEGERS.search(arguments):
         operators.append("to integers")

@@ -1,19 +1,61 @@
-"""What a mask or a grid of scale factors says that it is for, where a recipe uses it for something else."""
+"""What a mask or a gridded value says that it is for, where a recipe uses it for something else."""
 
 import re
 from collections.abc import Collection, Mapping
 
+import numpy as np
+
 from gridemis.core.errors import listing
 from gridemis.core.species import known_species, species
 from gridemis.fields.files.container import Variable
+from gridemis.fields.meaning.descriptions import derived_quantity
 from gridemis.fields.meaning.substances import CARBON, DRY_MATTER, species_named
-from gridemis.fields.meaning.wording import first_saying, names_of, remarks_on
+from gridemis.fields.meaning.wording import first_saying, name_of_file, names_of, remarks_on
 
 _INSIDE = r"(inside|within|included?|selected|keep|kept|valid|true|yes|(in )?(the )?(region|domain))\b"
 _OUTSIDE = r"(out|outside|excluded?|elsewhere|others?|rest|invalid|false|not?|non)\b"
 _NOWHERE = r"ocean|\bsea\b|water|none|background|masked|missing|fill|no ?data|\bun\w+ed\b|\boff\b"
 _MEANS = r" ?(=|:|is|for|means|marks) ?"
 _REVERSED = rf"(?<![\d.])(0{_MEANS}{_INSIDE}|1{_MEANS}{_OUTSIDE})"
+_NO_SCALE_FACTOR = r"\bprior ?(/|over|to) ?posterior|averaging kernel|\(1 ?\+ ?[a-z]\w*\)|^(log|log10|ln) scal\w+"
+_CLASSES_OR_COUNTS = (
+    r"\b((region|country|biome|class|zone)s? ?(id|code|number|index)|basis regions?|land ?cover|vegetation type"
+    r"|biome|pft|count|n ?obs|number of|quality|qa)\b"
+)
+_KINDS = {
+    "scale factor": r"\b(scal(e|ing)|sf|ratio|multiplier|correction|factors?|mask)\b",
+    "MCE": r"\bm?ce\b|combustion efficiency",
+    "combustion completeness": r"\bcc\b|completeness|combustion factor",
+}
+
+
+def other_meaning(variable: Variable, wanted: str, file_name: str = "") -> str | None:
+    """The words by which a gridded value is something else than the `wanted` one, such as "MCE"."""
+    names = f"{variable.short_name} ; {variable.text('long_name')}".replace("_", " ")
+    is_modified = re.search(r"(?i)\bmce\b|modified", names)
+    patterns = [r"\(%\)|\[%\]|\bper ?cent\b"] if variable.units in ("", "1") else []
+    if wanted == "MCE" and not is_modified:
+        patterns.append(r"^ce\b|combustion (efficiency|completeness)")
+    elif wanted == "CE":
+        patterns.append(r"^mce\b|modified combustion|combustion completeness")
+    elif wanted == "scale factor":
+        for passage in (*names_of(variable), *remarks_on(variable), name_of_file(file_name)):
+            if words := re.search(_NO_SCALE_FACTOR, passage.text, re.IGNORECASE):
+                return words[0]
+    found = (words[0] for pattern in patterns if (words := re.search(pattern, names, re.IGNORECASE)))
+    return derived_quantity(variable) or next(found, None) or _other_kind(variable, names, wanted)
+
+
+def _other_kind(variable: Variable, names: str, wanted: str) -> str | None:
+    """Words for a map of classes, a count or another gridded value, where none speak of the `wanted` one."""
+    flags = variable.text("flag_meanings")
+    if len(flags.split()) > 2 or (flags and np.any(np.ravel(variable.attrs.get("flag_values", [])) == 2)):
+        return flags[:40]
+    if re.search(_KINDS.get(wanted, wanted), names, re.IGNORECASE):
+        return None
+    others = _KINDS.values() if wanted in _KINDS else ()
+    words = re.search("|".join([_CLASSES_OR_COUNTS, *others]), names, re.IGNORECASE)
+    return words[0] if words else None
 
 
 def reversed_mask(label: str, variable: Variable, flags: Mapping[str, float]) -> list[str]:

@@ -36,8 +36,9 @@ def doubt_shorter_steps(evidence: Evidence, intervals: Intervals, is_a_rate: boo
     units = evidence.settings.units or evidence.variable.units
     if evidence.file.history.over_time or re.search(_SPEAKS_OF[step], units):
         return
+    stated = _stated_lengths(evidence)
     for shorter in _SHORTER_THAN[step]:
-        if sign := _in_attributes(evidence, shorter) or _in_words(evidence, shorter, step, is_a_rate):
+        if sign := _in_attributes(stated, shorter) or _in_words(evidence, shorter, step, is_a_rate):
             right = f"mean of its {shorter}, and not their sum"
             if not is_a_rate:
                 right = f"sum of its {shorter}, and not their mean"
@@ -50,17 +51,22 @@ def doubt_shorter_steps(evidence: Evidence, intervals: Intervals, is_a_rate: boo
             return
 
 
-def _in_attributes(evidence: Evidence, shorter: str) -> str | None:
-    stated = {}
+def _stated_lengths(evidence: Evidence) -> dict[str, str]:
+    """What the attributes give as the length of a step, by where it stands."""
+    stated, time = {}, evidence.store.variables.get(evidence.axis.dim or "")
     for name in _ATTRIBUTES:
         stated[f"The file's attribute {name}"] = evidence.store.text(name)
         stated[f"Its attribute {name}"] = evidence.variable.text(name)
-        if time := evidence.store.variables.get(evidence.axis.dim or ""):
+        if time:
             stated[f"The attribute {name} of its time axis"] = time.text(name)
     # A model gives its own time step here, so only a day or a month is a sign.
     interval = re.search(r"interval: *(1 \w+)", evidence.variable.text("cell_methods"))
-    if interval and shorter != "hours":
+    if interval and not re.fullmatch(_LENGTHS["hours"], interval[1], re.IGNORECASE):
         stated["The interval in its cell_methods"] = interval[1]
+    return stated
+
+
+def _in_attributes(stated: dict[str, str], shorter: str) -> str | None:
     for place, text in stated.items():
         if re.fullmatch(_LENGTHS[shorter], text, re.IGNORECASE):
             return f"{place} says that its steps are {shorter}"

@@ -46,31 +46,41 @@ class SpeciesFinder:
 
     def _offered_species(self) -> dict[Species, list[Column]]:
         texts = [heading.text for heading in self.header.headings]
-        offered = {}
-        for label, stated in self.named.species.items():
-            name = split_basis(label)[0]
-            column = self.header.by_name(stated.name or name, "species", label)
-            offered[finn_species(name, texts) or species(name)] = [column]
-        named = set(offered)
-        taken = {column.position for columns in (self.found.by_role.values(), *offered.values()) for column in columns}
-        only = {name_key(self.header.by_name(name).heading.text) for name in self.settings.variable or ()}
-        unknown = []
-        for position, heading in enumerate(self.header.headings):
-            if position in taken or heading.role or not heading.text or self.header.ignores(heading):
-                continue
-            own = self._species_in(heading, texts)
-            if only and name_key(heading.text) not in only:
-                continue
+        named = self._named_species(texts)
+        offered, unknown = dict(named), []
+        for column in self._free_columns(named):
+            own = self._species_in(column.heading, texts)
             if own and own not in named:
-                offered.setdefault(own, []).append(Column(position, heading))
-            elif not own and heading.key not in _FINN_EXTRAS:
-                unknown.append(heading.text)
+                offered.setdefault(own, []).append(column)
+            elif not own and column.heading.key not in _FINN_EXTRAS:
+                unknown.append(column.heading.text)
         if unknown and self.header.is_finn and self.request.inventory:
             self._warn(
                 f"{listing(unknown)} is no species that gridemis knows, and is not read. Give it with its units under "
                 "input.columns.species, or list it under input.ignore."
             )
         return offered
+
+    def _named_species(self, texts: list[str]) -> dict[Species, list[Column]]:
+        """Those under input.columns.species."""
+        named = {}
+        for label, stated in self.named.species.items():
+            name = split_basis(label)[0]
+            column = self.header.by_name(stated.name or name, "species", label)
+            named[finn_species(name, texts) or species(name)] = [column]
+        return named
+
+    def _free_columns(self, named: dict[Species, list[Column]]) -> list[Column]:
+        """Those that have no other use, and that the recipe does not leave out."""
+        taken = {column.position for columns in (self.found.by_role.values(), *named.values()) for column in columns}
+        only = {name_key(self.header.by_name(name).heading.text) for name in self.settings.variable or ()}
+        free = []
+        for position, heading in enumerate(self.header.headings):
+            if position in taken or heading.role or not heading.text or self.header.ignores(heading):
+                continue
+            if not only or name_key(heading.text) in only:
+                free.append(Column(position, heading))
+        return free
 
     def _species_in(self, heading: Heading, texts: list[str]) -> Species | None:
         if re.fullmatch(r"no\.?|No\.?|NO\.", heading.text) and not self.header.is_finn:  # a row's number
