@@ -101,7 +101,7 @@ class AmountField:
             area = replace(area, words=f"{area.words}, whose centre the coordinates are taken to give")
         doubt_descriptions(evidence, found, intervals.step, area.value)
         doubt_coverage(evidence, intervals, is_a_rate=found.per_time is not None)
-        doubt_alterations(evidence)
+        doubt_alterations(evidence, intervals)
         doubt_coordinates(evidence)
         check_packing(evidence)
         return cls(

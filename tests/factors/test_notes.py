@@ -23,3 +23,8 @@ def test_notes(row, words):
     Path("factors.csv").write_text(f"species,savanna (g/kg),note\n{row}\n")
     told = said(read(even(months(2), savanna=50), recipe={"factors": ["factors.csv"]}))
     assert words in told if words else told == ""
+
+
+def test_other_units_in_a_note_where_the_row_has_none_of_its_own():
+    Path("factors.csv").write_text("species,savanna,note\nHCN,400,values were measured in mg/kg\n")
+    assert "'mg/kg'" in said(read(even(months(2), savanna=50), recipe={"factors": ["factors.csv"]}))

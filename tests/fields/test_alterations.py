@@ -157,3 +157,9 @@ def test_a_flux_times_a_saved_file_of_cell_areas(relabel, words):
 )
 def test_a_conversion_or_a_distortion_however_it_is_written(command, words):
     check(read(through(even(months(2), FLUX, savanna=5), command), dry_run=True), words)
+
+
+def test_thirty_days_are_judged_by_the_month_that_a_stamp_stands_for():
+    march = through(even(months(1, "2020-04"), "kg/day", savanna=5), "cdo -s setunit,kg/month -mulc,30")
+    check(read(march, dry_run=True, time_stamps="end"), "every month had 30 days")
+    check(read(march, dry_run=True, time_stamps="inside"), "")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gridemis
-from even_fields import days, even, months, read, said, through, values_at
+from even_fields import bounded, days, even, months, read, said, through, values_at
 
 TWO = months(2)
 FLUX = "kg m-2 s-1"
@@ -176,3 +176,8 @@ def test_a_rate_that_was_summed_over_the_days_of_a_quiet_month():
     daily = even(days("2020-01-01", "2020-02-29"), FLUX, savanna=5)
     check(read(daily.resample(time="MS").sum(keep_attrs=True)), "Implausibly much")
     check(read(daily.resample(time="MS").mean(keep_attrs=True)), "")
+
+
+def test_bounds_that_are_passed_over_do_not_hide_a_daily_frequency():
+    field = bounded(even(TWO, savanna=100), days=0).assign_attrs(frequency="day")
+    check(read(field, dry_run=True), "its steps are days")

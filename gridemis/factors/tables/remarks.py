@@ -39,9 +39,9 @@ def title_doubt(sheet: Sheet, units: TableUnits) -> str | None:
     )
 
 
-def _other_measure_in(note: str, units: TableUnits) -> str | None:
-    """A note that tells of a conversion speaks of the source's units, and not of the row's."""
-    if _OF_A_CONVERSION.search(note):
+def _other_measure_in(note: str, units: TableUnits, has_own_units: bool) -> str | None:
+    """Beside a factor with units of its own, a note that tells of a conversion speaks of the source's."""
+    if has_own_units and _OF_A_CONVERSION.search(note):
         return None
     for quotient in quotients_in(note):
         is_a_factor = quotient.top.kind == quotient.bottom.kind == "mass"
@@ -56,7 +56,7 @@ def _other_measure_in(note: str, units: TableUnits) -> str | None:
 def entry_doubt(sheet: Sheet, entry: Entry, found: Species, units: TableUnits) -> str | None:
     """Other units in the row's note, or another basis there or in a footnote."""
     place, note = f"{sheet.name}:{entry.row.line}", entry.cells.get(Role.OTHER, "")
-    if other := _other_measure_in(note, units):
+    if other := _other_measure_in(note, units, has_own_units=bool(entry.units)):
         return f"{place}: its note says {other!r}, which is not applied. Convert the row, or give it its own units."
     has_basis = units.basis or entry.cells.get(Role.BASIS) or split_basis(without_units(entry.species)[0])[1]
     if has_basis or found.name not in _BASES:

@@ -4,9 +4,10 @@ from gridemis.fields.files.container import Variable
 from gridemis.fields.files.packing import is_packed
 from gridemis.fields.meaning.evidence import Evidence
 from gridemis.fields.meaning.history import History
+from gridemis.fields.meaning.intervals import Intervals
 
 
-def doubt_alterations(evidence: Evidence) -> None:
+def doubt_alterations(evidence: Evidence, intervals: Intervals) -> None:
     """The key `units` says that the numbers are right, whatever their history."""
     history, variable = evidence.file.history, evidence.variable
     if evidence.settings.units:
@@ -20,8 +21,8 @@ def doubt_alterations(evidence: Evidence) -> None:
             f"fire, the mean passed over them and is too high. Fill the original and average it again, {confirm}",
         )
     constants = history.constants
-    days, axis = constants.days_of_a_month, evidence.axis
-    if days and {stamp.days_in_month(axis.calendar) for stamp in axis.stamps} != {days}:
+    days = constants.days_of_a_month
+    if days and not _all_months_have(days, intervals):
         evidence.doubt(
             "conversion",
             f"It seems to have been converted as if every month had {days:g} days ({constants.evidence}), and is "
@@ -39,6 +40,13 @@ def doubt_alterations(evidence: Evidence) -> None:
             "It was made whole numbers without a scale_factor (by its history), which loses the small fires. "
             f"Use the original, or cdo pack, {confirm}",
         )
+
+
+def _all_months_have(days: float, intervals: Intervals) -> bool:
+    if intervals.calendar == "360_day":
+        return days == 30
+    lengths = {stamp.days_in_month(intervals.calendar) for stamp in intervals.stamps}
+    return intervals.step == "month" and lengths == {days}
 
 
 def was_made_whole(variable: Variable, history: History) -> bool:

@@ -31,7 +31,8 @@ _SPEAKS_OF: dict[Step, str] = {"month": "mon", "year": "annual|year|yr"}
 def doubt_shorter_steps(evidence: Evidence, intervals: Intervals, is_a_rate: bool) -> None:
     step = intervals.step
     is_a_lone_month = step == "month" and evidence.axis.count < 2  # see `lone_steps`
-    if step == "day" or evidence.axis.bounds or is_a_lone_month:
+    is_by_bounds = evidence.axis.bounds and not intervals.answer.evidence.startswith("the spacing")
+    if step == "day" or is_by_bounds or is_a_lone_month:
         return
     units = evidence.settings.units or evidence.variable.units
     if evidence.file.history.over_time or re.search(_SPEAKS_OF[step], units):
