@@ -18,6 +18,13 @@ _NOWHERE = r"ocean|\bsea\b|water|none|background|masked|missing|fill|no ?data|\b
 _MEANS = r" ?(=|:|is|for|means|marks) ?"
 _REVERSED = rf"(?<![\d.])(0{_MEANS}{_INSIDE}|1{_MEANS}{_OUTSIDE})"
 _NO_SCALE_FACTOR = r"\bprior ?(/|over|to) ?posterior|averaging kernel|\(1 ?\+ ?[a-z]\w*\)|^(log|log10|ln) scal\w+"
+# Words for a change, which is 0 where a scale factor is 1.
+_A_CHANGE = (
+    r"\b(fractional|relative|percent(age)?) (adjustment|correction|perturbation|increase|decrease|reduction|deviation"
+    r"|departure|bias|error|offset|update|change|difference|increment)s?\b(?! factor)"
+    r"|^(delta|change (in|of))\b|\b(minus (one|1)|(factor|ratio|prior\)?) ?- ?1)\b(?!\.\d)"
+    r"|(?<![\d.])0 ?(=|means|is) ?(no change|unchanged)"
+)
 _CLASSES_OR_COUNTS = (
     r"\b((region|country|biome|class|zone)s? ?(id|code|number|index)|basis regions?|land ?cover|vegetation type"
     r"|biome|pft|count|n ?obs|number of|quality|qa)\b"
@@ -40,7 +47,7 @@ def other_meaning(variable: Variable, wanted: str, file_name: str = "") -> str |
         patterns.append(r"^mce\b|modified combustion|combustion completeness")
     elif wanted == "scale factor":
         for passage in (*names_of(variable), *remarks_on(variable), name_of_file(file_name)):
-            if words := re.search(_NO_SCALE_FACTOR, passage.text, re.IGNORECASE):
+            if words := re.search(f"{_NO_SCALE_FACTOR}|{_A_CHANGE}", passage.text, re.IGNORECASE):
                 return words[0]
     found = (words[0] for pattern in patterns if (words := re.search(pattern, names, re.IGNORECASE)))
     return derived_quantity(variable) or next(found, None) or _other_kind(variable, names, wanted)
