@@ -7,6 +7,7 @@ from gridemis.analysis.references import Reference
 from gridemis.core.species import species
 from gridemis.core.units import parse_units
 from gridemis.fields.meaning.basis_hints import other_basis_in
+from gridemis.fields.meaning.sectors import other_sources_in
 from gridemis.fields.meaning.wording import Passage, first_saying
 
 _PER = {
@@ -15,14 +16,12 @@ _PER = {
     "year": r"per (year|annum)|(annual|yearly) (mean|average|rate|total)|(mean|average) annual|annuali[sz]ed",
 }
 _ADDED_UP = r"\bsum(med)?\b"
-_OTHER_SOURCES = r"all (sources|sectors)|(incl\w*\.?|plus|and) (anthropogenic|fossil|biogenic)"
-_LEFT_OUT = r"\b(excl\w*|without|only|less|minus)\b"
 _MASS = r"\bin ([kMGTP]g|[kMG]t)\b"
 
 
 def doubts_of_remarks(remarks: list[Passage], reference: Reference, units: str) -> list[str]:
     doubts = [_of_basis(remarks, reference), _of_time(remarks, reference, units), _of_mass(remarks, units)]
-    if saying := first_saying(remarks, _OTHER_SOURCES, unless=_LEFT_OUT):
+    if saying := other_sources_in(remarks):
         doubts.append(f"{saying}, but the total is taken as that of fires alone. Give the fires' share of it.")
     return [doubt for doubt in doubts if doubt]
 

@@ -149,3 +149,17 @@ def test_a_prior_is_not_chosen_over_a_posterior(out):
     xr.Dataset({"CO_prior_fire": PRIOR, "CO_posterior": PRIOR}).to_netcdf("post.nc")
     with pytest.raises(gridemis.InputError, match="FILE:VARIABLE"):
         factors(out, "post.nc")
+
+
+@pytest.mark.parametrize(
+    ("long_name", "title", "is_told"),
+    [
+        ("posterior CO", "Total posterior CO emissions (anthropogenic + biomass burning)", True),
+        ("CO from fires and fossil fuel", "", True),
+        ("CO from fires", "Posterior emissions of all sectors", False),
+        ("posterior CO", "Fires only, without soil and anthropogenic sources", False),
+    ],
+)
+def test_a_posterior_that_holds_other_sources_too(out, long_name, title, is_told):
+    PRIOR.assign_attrs(long_name=long_name).to_dataset().assign_attrs(title=title).to_netcdf("post.nc")
+    assert ("taken to come from fires" in cli("scale", out, "--reference", "post.nc").stderr) == is_told

@@ -163,3 +163,17 @@ def test_thirty_days_are_judged_by_the_month_that_a_stamp_stands_for():
     march = through(even(months(1, "2020-04"), "kg/day", savanna=5), "cdo -s setunit,kg/month -mulc,30")
     check(read(march, dry_run=True, time_stamps="end"), "every month had 30 days")
     check(read(march, dry_run=True, time_stamps="inside"), "")
+
+
+@pytest.mark.parametrize(
+    ("operators", "words"),
+    [
+        ("monmean -setctomiss,0", "zeros were made missing"),
+        ("monmean -setrtomiss,-1,0", "zeros were made missing"),
+        ("monmean -setmisstoc,0 -setctomiss,0", ""),
+        ("monmean -setctomiss,-999", ""),
+    ],
+)
+def test_a_mean_that_passed_over_days_without_fire(operators, words):
+    every_other_day = even(JANUARY, FLUX, savanna=5 * (np.arange(31) % 2))
+    check(read(through(every_other_day, f"cdo -s {operators}")), words)

@@ -20,6 +20,12 @@ def doubt_alterations(evidence: Evidence, intervals: Intervals) -> None:
             f"Its missing cells were filled only after it was averaged ({history.filled_after}). If they stood for no "
             f"fire, the mean passed over them and is too high. Fill the original and average it again, {confirm}",
         )
+    elif history.mean_without_zeros:
+        evidence.doubt(
+            "filled late",
+            f"Its zeros were made missing before it was averaged ({history.mean_without_zeros}), so the mean passed "
+            f"over them and is too high. Average the original, {confirm}",
+        )
     constants = history.constants
     days = constants.days_of_a_month
     if days and not _all_months_have(days, intervals):

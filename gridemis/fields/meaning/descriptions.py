@@ -6,6 +6,7 @@ from gridemis.fields.files.container import Variable
 from gridemis.fields.meaning.amounts import FieldUnits, is_summed, units_contradict
 from gridemis.fields.meaning.evidence import MAY_BE_ONE_DAY, Evidence
 from gridemis.fields.meaning.reading import AreaBasis, Step
+from gridemis.fields.meaning.sectors import doubt_other_sources
 from gridemis.fields.meaning.wording import Passage, first_saying, names_of, passages_of
 
 _AN_AREA = r"(unit area|m2|m\^2|km2|square \w+|hectare|ha)"
@@ -64,6 +65,7 @@ def doubt_descriptions(evidence: Evidence, found: FieldUnits, step: Step, area: 
     if settings.units:
         return
     _doubt_derived(evidence)
+    doubt_other_sources(evidence)
     doubt_if(_EQUIVALENTS, "a plain mass", "units", within=names)
     doubt_if(_AN_INSTANT, f"that of the whole {step}", "units", unless="mean|average", within=names)
     if not found.per_area:

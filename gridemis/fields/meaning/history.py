@@ -33,6 +33,7 @@ _OVER_FILES = re.compile(r"(ymon|yday|ens)mean|add|ncbo")
 # The operators that turn a field into another quantity, each with the one that turns it back.
 _DERIVATIONS = {"subc": "addc", "ymonsub": "ymonadd", "ln": "exp", "log10": "exp", "reci": "reci"}
 _DERIVATIONS |= {PRIOR_OVER_POSTERIOR: "reci", INCREMENT: "addc", TWICE: "divc"}
+_HIDES_ZEROS = re.compile(r"(setctomiss|setmissval),0\.?0*|setrtomiss,(-\S+|0\.?0*),[\d.]\S*")
 _RESTAMPINGS = ("shifttime", "settaxis", "setdate", "setyear", "setmon")
 _SHIFT = re.compile(r"shifttime,\+?1(day|mon|year)\w*")
 # The operators that turn one kind of units into another, each with what it multiplies (1) or divides (-1) by.
@@ -95,6 +96,7 @@ class History:
     has_arithmetic: bool = False
     filled_first: bool = False  # missing cells were given a value before anything was averaged
     filled_after: str | None = None  # the evidence of a mean that came before missing cells were given a value
+    mean_without_zeros: str | None = None  # the evidence of a mean that came after zeros were made missing
     fills_with_zero: bool = False
     derived_by: str | None = None  # the operator that left an anomaly, a logarithm or a reciprocal
     distorted_by: str | None = None  # an operator that suits a mask or a factor, but no amount
@@ -139,6 +141,7 @@ class History:
             has_arithmetic=bool(_arithmetic(operators)),
             filled_first=fills[-1:] == ["setmisstoc"],
             filled_after=_mean_before_fill(operators),
+            mean_without_zeros=_mean_without_zeros(with_arguments),
             fills_with_zero=any(re.fullmatch(r"setmisstoc,0\.?0*", operator) for operator in with_arguments),
             derived_by=_derived_by(operators),
             distorted_by=distortion_in(with_arguments),
@@ -212,6 +215,20 @@ def _mean_before_fill(operators: list[str]) -> str | None:
             may_be_missing = operator == "setctomiss"
         elif may_be_missing and _is_a_mean(operator):
             mean = mean or operator
+    return None
+
+
+def _mean_without_zeros(operators: list[str]) -> str | None:
+    """Its result may have no missing cell left to show it."""
+    hidden_by = None
+    for operator in operators:
+        name = operator.partition(",")[0]
+        if _HIDES_ZEROS.fullmatch(operator):
+            hidden_by = operator
+        elif name == "setmisstoc":
+            hidden_by = None
+        elif hidden_by and _is_a_mean(name):
+            return f"{hidden_by} and then {name} in its history"
     return None
 
 

@@ -47,7 +47,7 @@ def doubt_shorter_steps(evidence: Evidence, intervals: Intervals, is_a_rate: boo
             evidence.doubt(
                 MAY_BE_ONE_DAY if step == "month" and not is_a_rate else "coverage",
                 f"{sign}, but each step is taken as a whole {step}. If each is the {right} or one of them, set "
-                f"{evidence.key('time_step')}: {step}.",
+                f"{evidence.key('time_step')}: {step}. If not, correct its units.",
             )
             return
 
