@@ -24,6 +24,7 @@ from gridemis.fields.horizontal import Horizontal
 from gridemis.fields.meaning.alterations import doubt_alterations
 from gridemis.fields.meaning.amounts import Duration, measure_of, time_statistics, units_of
 from gridemis.fields.meaning.areas import CellAreas, areas_of
+from gridemis.fields.meaning.conversions import doubt_conversions
 from gridemis.fields.meaning.coverage import doubt_coverage
 from gridemis.fields.meaning.descriptions import doubt_descriptions
 from gridemis.fields.meaning.evidence import Evidence
@@ -96,6 +97,7 @@ class AmountField:
             else:
                 factor = factor * (1 / substance.per_own_mass)
         measure = measure_of(evidence, found, intervals)
+        doubt_conversions(evidence, found, intervals.step)
         areas, area = areas_of(evidence, found.per_area, cache)
         if evidence.file.horizontal.may_be_corners and not evidence.settings.coordinates:
             area = replace(area, words=f"{area.words}, whose centre the coordinates are taken to give")

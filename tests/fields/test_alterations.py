@@ -1,6 +1,7 @@
 """Steps that change a file's amounts and leave its units as they were are named. Their harmless kin are not."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from even_fields import LAT, bounded, days, even, months, read, said, through, values_at
@@ -177,3 +178,22 @@ def test_thirty_days_are_judged_by_the_month_that_a_stamp_stands_for():
 def test_a_mean_that_passed_over_days_without_fire(operators, words):
     every_other_day = even(JANUARY, FLUX, savanna=5 * (np.arange(31) % 2))
     check(read(through(every_other_day, f"cdo -s {operators}")), words)
+
+
+@pytest.mark.parametrize(
+    ("step", "operators", "words"),
+    [
+        ("D", "setunit,kg/m2/day -mulc,3600", "not given per hour"),
+        ("D", "setunit,kg/m2 -monsum -mulc,3600", "had 86400 seconds"),
+        ("3h", "setunit,kg/m2 -monsum -mulc,3600", "had 10800 seconds"),
+        ("6h", "setunit,kg/m2 -daysum -mulc,86400", "had 21600 seconds"),
+        ("3h", "setunit,kg/m2 -monsum -mulc,10800", ""),
+        ("3h", "setunit,kg/m2 -monsum -daysum -mulc,10800", ""),
+        ("3h", "setunit,kg/m2/month -monsum -mulc,86400 -daymean", ""),
+        ("D", "setunit,kg/m2 -monsum -mulc,86400", ""),
+        ("D", "setunit,kg/m2/hour -mulc,3600", ""),
+    ],
+)
+def test_the_seconds_of_another_step(step, operators, words):
+    times = pd.date_range("2020-01-01", "2020-02-01", freq=step, inclusive="left")
+    check(read(through(even(times, FLUX, savanna=5), f"cdo -s {operators}"), dry_run=True), words)

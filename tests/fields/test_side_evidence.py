@@ -52,6 +52,7 @@ def check(summary, words):
         (FLUX, {}, {"temporal_resolution": "monthly"}, ""),
         ("kg/day", {"long_name": "daily dry matter burned"}, {}, "and not their sum"),
         ("kg/day", {"long_name": "mean daily dry matter burned"}, {}, ""),
+        ("kg/day", {"long_name": "monthly total dry matter"}, {}, "taken as a rate"),
         ("kg/month", {}, {"frequency": "day"}, ""),
         ("kg", {}, {"time_coverage_end": "2020-02-12"}, "end on 2020-02-12"),
         ("kg", {}, {"time_coverage_start": "20200120"}, "start on 2020-01-20"),

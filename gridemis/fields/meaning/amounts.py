@@ -8,7 +8,7 @@ from gridemis.core.frozen import frozen
 from gridemis.core.periods import SECONDS_PER_DAY, Month
 from gridemis.core.units import Units, parse_units
 from gridemis.fields.meaning.evidence import Evidence
-from gridemis.fields.meaning.history import Conversion, Method, TimeStatistic, cell_method
+from gridemis.fields.meaning.history import Method, TimeStatistic, cell_method
 from gridemis.fields.meaning.intervals import Intervals
 from gridemis.fields.meaning.reading import Answer, Measure, Step
 
@@ -111,9 +111,6 @@ def measure_of(evidence: Evidence, found: FieldUnits, intervals: Intervals) -> A
     if not evidence.settings.units:
         for statistic in time_statistics(evidence):
             _compare(evidence, statistic, found, step)
-        for conversion in evidence.file.history.conversions:
-            _doubt_conversion(evidence, conversion, found, step)
-        _doubt_conversion_to_days(evidence, found, step)
         for operator in evidence.file.history.over_other_axes:
             evidence.doubt(
                 "other axes",
@@ -141,7 +138,7 @@ def time_statistics(evidence: Evidence) -> list[TimeStatistic]:
     return [TimeStatistic(_METHODS.get(method.split()[0], "other"), None, f"time: {method} in its cell_methods")]
 
 
-def _is_per(found: FieldUnits, step: Step) -> bool:
+def is_per_step(found: FieldUnits, step: Step) -> bool:
     if step == "day":
         return bool(re.search(r"(?<![a-z])d(ays?)?(?![a-z])", found.units.text.lower()))
     return found.per_time == step
@@ -173,7 +170,7 @@ def _compare(evidence: Evidence, statistic: TimeStatistic, found: FieldUnits, st
         )
     elif statistic.method == "mean":
         _doubt_unweighted_mean(evidence, statistic, found, step)
-    elif found.per_time and not _is_per(found, over) and not {"divdpm", "divdpy"} & set(statistic.later):
+    elif found.per_time and not is_per_step(found, over) and not {"divdpm", "divdpy"} & set(statistic.later):
         problem = f"It is a sum over time ({statistic.evidence}), but its units ({text}) are those of a rate."
         fix = f"Average a rate, as with cdo monmean, or set {key} to what the sum is."
         if _was_surely_summed(evidence, statistic):
@@ -185,46 +182,11 @@ def _was_only_relabelled(statistic: TimeStatistic) -> bool:
     return bool(statistic.later) and set(statistic.later) <= {"setunit", "setattribute"}
 
 
-def _doubt_conversion_to_days(evidence: Evidence, found: FieldUnits, step: Step) -> None:
-    """A rate per second times 86400 is one day's amount, until it is summed or multiplied by the days."""
-    history = evidence.file.history
-    converters = {conversion.by for conversion in history.conversions}
-    is_of_a_day = "days" not in converters and history.constants.make_a_day_of_a_second
-    if is_of_a_day and step != "day" and found.per_time != "time" and not is_summed(evidence):
-        evidence.doubt(
-            "conversion",
-            f"It was multiplied by the seconds of one day ({history.constants.evidence}), but not by the days of its "
-            f"{step}s. It is taken as {found.units.text}. Use cdo muldpm, or set {evidence.key('units')}.",
-        )
-
-
 def is_summed(evidence: Evidence) -> bool:
     """Whether the file records that shorter steps were added up."""
     conversions = evidence.file.history.conversions
     is_multiplied = any(conversion.by == "days" and conversion.multiplies for conversion in conversions)
     return is_multiplied or any(statistic.method == "sum" for statistic in time_statistics(evidence))
-
-
-def _doubt_conversion(evidence: Evidence, conversion: Conversion, found: FieldUnits, step: Step) -> None:
-    """cdo keeps a field's units whatever it is multiplied by. After a product they cannot be per that any more."""
-    is_per = {
-        "days": found.per_time == "time",
-        "seconds": found.per_time == "time" and not _is_per(found, "day"),
-        "area": found.per_area,
-    }
-    whose = {"days": f"{step}s", "seconds": "days", "area": "cells"}
-    if conversion.is_repeated:
-        problem = "and that more than once"
-    elif is_per[conversion.by] == conversion.multiplies:
-        problem = "and it seems that its units were not changed with it"
-    else:
-        return
-    evidence.doubt(
-        "conversion",
-        f"It was {'multiplied' if conversion.multiplies else 'divided'} by the {conversion.by} of its "
-        f"{whose[conversion.by]} ({conversion.evidence}), {problem}. It is taken as {found.units.text}. "
-        f"Set {evidence.key('units')}.",
-    )
 
 
 def _was_surely_summed(evidence: Evidence, statistic: TimeStatistic) -> bool:

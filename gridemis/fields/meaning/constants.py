@@ -56,7 +56,15 @@ class Constants:
 
     @property
     def make_a_day_of_a_second(self) -> bool:
-        return any(math.isclose(self.product, SECONDS_PER_DAY * prefix) for prefix in (1e-9, 1e-6, 1e-3, 1, 1e3))
+        return self.seconds == SECONDS_PER_DAY
+
+    @property
+    def seconds(self) -> int | None:
+        """The usual step, from an hour to a day, whose amount they make of a rate per second."""
+        for hours in (1, 3, 6, 24):
+            if any(math.isclose(self.product, hours * 3600 * prefix) for prefix in (1e-9, 1e-6, 1e-3, 1, 1e3)):
+                return hours * 3600
+        return None
 
     def _is_any_of(self, sizes: tuple[float, ...], within: float) -> bool:
         return any(math.isclose(self.product, size**power, rel_tol=within) for size in sizes for power in (1, -1))
