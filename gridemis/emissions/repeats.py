@@ -40,7 +40,8 @@ def applied_before(rules: Sequence[ScaleRule], histories: Sequence[History]) -> 
             was_applied = not factor.units and any(name in history.multiplied_files for history in histories)
             fix = "Remove the rule, or set the grid's units to confirm it."
         else:
-            was_applied = factor != 1 and any(math.isclose(factor, history.constants.product) for history in histories)
+            products = [history.constants.product for history in histories if history.constants.product != 1]
+            was_applied = any(math.isclose(factor, product) for product in products)
             fix = "Remove the rule, or use the file from before that."
         if was_applied:
             warnings.append(f"By its history the input was multiplied by {factor} already, as a scale rule does. {fix}")

@@ -157,6 +157,7 @@ def test_a_scale_grid_made_of_a_prior_and_a_posterior(fires, command, words):
         ("cdo -s mul dm0.nc field.nc", 2, False),
         ("cdo -s mulc,1.3 dm0.nc", 1.3, True),
         ("cdo -s mulc,1.3 dm0.nc", 1.2, False),
+        ("cdo -s copy dm0.nc", 1.0000000002, False),
         ("cdo -s mulc,1.3 dm0.nc", {"path": "field.nc"}, False),
     ],
 )

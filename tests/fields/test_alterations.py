@@ -197,3 +197,9 @@ def test_a_mean_that_passed_over_days_without_fire(operators, words):
 def test_the_seconds_of_another_step(step, operators, words):
     times = pd.date_range("2020-01-01", "2020-02-01", freq=step, inclusive="left")
     check(read(through(even(times, FLUX, savanna=5), f"cdo -s {operators}"), dry_run=True), words)
+
+
+@pytest.mark.parametrize(("relabel", "words"), [("'-setunit,kg m-2 month-1'", "was not multiplied"), ("", "")])
+def test_new_units_after_a_mean_of_single_steps(relabel, words):
+    monthly = even(months(2), "kg m-2 day-1", savanna=5)
+    check(read(through(monthly, f"cdo -s {relabel} -monmean"), dry_run=True), words)

@@ -127,8 +127,10 @@ def time_statistics(evidence: Evidence) -> list[TimeStatistic]:
     history, axis = evidence.file.history, evidence.axis
     statistics = list(history.over_time)
     if axis.bounds and not any(bounds.days for bounds in axis.bounds):
-        # Each step was made of a single one, which the last operator therefore left as it was.
-        return statistics[:-1]
+        # Each step was made of a single one, which the last operator therefore left as it was. New units after a mean
+        # still suggest that it was meant to convert them.
+        is_relabelled = statistics and statistics[-1].method == "mean" and _was_only_relabelled(statistics[-1])
+        return statistics if is_relabelled else statistics[:-1]
     method = cell_method(evidence.variable.text("cell_methods"), "time", axis.dim or "time")
     if statistics or not method or "over years" in method or (history.averages_years and method == "mean"):
         return statistics
