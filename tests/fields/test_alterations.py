@@ -203,3 +203,15 @@ def test_the_seconds_of_another_step(step, operators, words):
 def test_new_units_after_a_mean_of_single_steps(relabel, words):
     monthly = even(months(2), "kg m-2 day-1", savanna=5)
     check(read(through(monthly, f"cdo -s {relabel} -monmean"), dry_run=True), words)
+
+
+@pytest.mark.parametrize(
+    ("operators", "stem", "words"),
+    [("enssum", "member", "ensemble's members"), ("ensmean", "member", ""), ("enssum", "region", "")],
+)
+def test_a_sum_of_an_ensembles_members(operators, stem, words):
+    names = [f"{stem}{number}.nc" for number in range(3)]
+    for name in names:
+        even(months(2), savanna=50).to_netcdf(name)
+    tool("cdo", "-s", operators, *names, "dm.nc")
+    check(read(dry_run=True), words)

@@ -22,7 +22,12 @@ _PER_PART = rf"per (unit |{_AN_AREA} )?(of )?{_A_PART}\b|{_SHARE_OF_PART}"
 _PER_DAY = r"per day|(mean|average) (of (the )?)?daily|daily (mean|average)"
 _DAILY = r"^daily\b"  # as xarray leaves it, after a mean of days as after their sum
 _A_TOTAL = r"\b(mon)?(sum(med|s)?|totals?)\b.* (daily|days)\b|\b(monthly|annual) (sum|total)|monsum"
-_OF_A_WHOLE_STEP = r"\b(monthly|annual|yearly) (sum|total)"
+# By the time in a field's units: the words that speak of another, and those that make them harmless.
+_AGAINST_A_RATE = {
+    "time": (r"\b(monthly|annual|yearly) (sum|total)|per (month|year)", "mean|rate"),
+    "month": (r"per (second|day|year)", _A_TOTAL),
+    "year": (r"per (second|day|month)", _A_TOTAL),
+}
 _PER_YEAR = r"annuali[sz]ed|annual rate"
 _A_RATE = r"^tendency of"
 _AN_INSTANT = r"instantaneous|snapshot"
@@ -80,8 +85,9 @@ def doubt_descriptions(evidence: Evidence, found: FieldUnits, step: Step, area: 
             doubt_if(_DAILY, total, "units", unless=_A_TOTAL, within=names)
         if step != "year":
             doubt_if(_PER_YEAR, total, "units")
-    if found.per_time == "time" and not evidence.facts.is_an_inventory:
-        doubt_if(_OF_A_WHOLE_STEP, f"a rate, by its units ({found.units.text})", "units", "mean|rate", names)
+    if found.per_time and not evidence.facts.is_an_inventory:
+        pattern, unless = _AGAINST_A_RATE[found.per_time]
+        doubt_if(pattern, f"a rate, by its units ({found.units.text})", "units", unless, names)
     if evidence.axis.count > 1:
         doubt_if(_RUNNING_TOTAL, f"each {step}'s own amount", "units")
     if found.units.text == variable.units:

@@ -8,7 +8,14 @@ from typing import Literal
 from gridemis.core.frozen import frozen
 from gridemis.fields.meaning.constants import Constants
 from gridemis.fields.meaning.distortions import distortion_in
-from gridemis.fields.meaning.operators import INCREMENT, PRIOR_OVER_POSTERIOR, TWICE, files_multiplied, operators_in
+from gridemis.fields.meaning.operators import (
+    INCREMENT,
+    PRIOR_OVER_POSTERIOR,
+    SUM_OF_MEMBERS,
+    TWICE,
+    files_multiplied,
+    operators_in,
+)
 from gridemis.fields.meaning.reading import Step
 
 Method = Literal["mean", "sum", "other"]
@@ -32,7 +39,7 @@ _LEAVES_HOLES = re.compile(r"(delete|select),(\S*,)?(day|date)=\S*|selday,\d+,\S
 _OVER_FILES = re.compile(r"(ymon|yday|ens)mean|add|ncbo")
 # The operators that turn a field into another quantity, each with the one that turns it back.
 _DERIVATIONS = {"subc": "addc", "ymonsub": "ymonadd", "ln": "exp", "log10": "exp", "reci": "reci"}
-_DERIVATIONS |= {PRIOR_OVER_POSTERIOR: "reci", INCREMENT: "addc", TWICE: "divc"}
+_DERIVATIONS |= {PRIOR_OVER_POSTERIOR: "reci", INCREMENT: "addc", TWICE: "divc", SUM_OF_MEMBERS: "divc"}
 _HIDES_ZEROS = re.compile(r"(setctomiss|setmissval),0\.?0*|setrtomiss,(-\S+|0\.?0*),[\d.]\S*")
 _RESTAMPINGS = ("shifttime", "settaxis", "setdate", "setyear", "setmon")
 _SHIFT = re.compile(r"shifttime,\+?1(day|mon|year)\w*")

@@ -14,9 +14,11 @@ _SUBTRACTION = re.compile(r"(?<![^\s=])-?(sub|sbt|subtract|ncdiff)\s")
 _STAGE = re.compile(r"prior|post(?!.?proc)")  # of an inversion
 
 _JOINS = re.compile(r"(?<![^\s=])-?(add|enssum|cat|mergetime)((?: [^-\s]\S*)+) \S+$")  # with its files, and its output
+_MEMBER = re.compile(r"(?i)(?<![a-z])(mem(ber)?|ens(emble)?|reali[sz]ation)[_-]?\d")
 # How the name of cdo's operator goes on after mul or div, and what a formula calls that factor.
 _IN_A_FORMULA = {"dpm": r"dpm|n_?days|days\w*", " gridarea": r"(?:grid_?|cell_?)*area(?:cell\w?)?"}
 
+SUM_OF_MEMBERS = "a sum of an ensemble's members"
 TWICE = "one file twice in a sum"
 PRIOR_OVER_POSTERIOR = "a prior divided by a posterior"
 INCREMENT = "the difference of a prior and a posterior"
@@ -86,10 +88,16 @@ def _words_after(operator: re.Pattern[str], command: str) -> list[str]:
     return command[found.end() :].split()[:-1] if found else []
 
 
-def _joins_a_file_twice(arguments: str) -> bool:
+def _slips_in_a_sum(arguments: str) -> list[str]:
+    """Files that hold the same fires, by their names."""
     joined = _JOINS.search(arguments.strip())
-    files = joined[2].split() if joined else []
-    return len(set(files)) < len(files)
+    if not joined:
+        return []
+    operator, files = joined[1], joined[2].split()
+    if len(set(files)) < len(files):
+        return [TWICE]
+    are_members = all(_MEMBER.search(file.rpartition("/")[2]) for file in files)
+    return [SUM_OF_MEMBERS] if are_members and operator in ("add", "enssum") else []
 
 
 def _of_cdo(arguments: str) -> list[str]:
@@ -97,8 +105,7 @@ def _of_cdo(arguments: str) -> list[str]:
     chain = re.findall(r"(?<!\S)-?([a-z]\w+(?:,\S*)?)(?=\s)", arguments)
     by_area = ("mul", "div") if "gridarea" in chain or _CELL_AREAS.search(arguments) else ()
     operators = [f"{name} gridarea" if name in by_area else name for name in reversed(chain)]
-    if _joins_a_file_twice(arguments):
-        operators.insert(0, TWICE)
+    operators = _slips_in_a_sum(arguments) + operators
     if _TO_INTEGERS.search(arguments):
         operators.append("to integers")
     return operators
