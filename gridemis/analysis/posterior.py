@@ -139,6 +139,11 @@ def _variables(outputs: OutputDirectory, settings: GridFile, species: str | None
                 f"{variable.name} in {settings.path} may hold {other}. Name it as FILE:VARIABLE to confirm that it "
                 "is the one to use."
             )
+        elif _is_a_prior(variable) and (beside := _posterior_among(file.fields)):
+            outputs.warn(
+                f"{variable.name} in {settings.path} is called a prior, and is used although the file also holds "
+                f"{beside}. Name that one to compare with the inversion's result."
+            )
     return {name: variable.name for name, (variable,) in narrowed.items()}
 
 
@@ -149,6 +154,10 @@ def _other_than_a_posterior(variable: Variable) -> str | None:
     if has_other_sources or _OF_ALL_SOURCES.fullmatch(variable.short_name):
         return "other sources than fires"
     return "an inversion's prior" if _is_a_prior(variable) else None
+
+
+def _posterior_among(variables: list[Variable]) -> str | None:
+    return next((variable.name for variable in variables if "post" in variable.short_name.lower()), None)
 
 
 def _is_a_prior(variable: Variable) -> bool:
@@ -181,8 +190,7 @@ def _of_fires(species: str, variables: list[Variable]) -> list[Variable]:
     of_fires = [variable for variable in variables if _OF_FIRES.search(variable.short_name)]
     whole = [variable for variable in variables if variable.short_name == species]
     chosen = of_fires or whole or variables
-    has_posterior = any("post" in variable.short_name.lower() for variable in variables)
-    return variables if has_posterior and all(map(_is_a_prior, chosen)) else chosen
+    return variables if _posterior_among(variables) and all(map(_is_a_prior, chosen)) else chosen
 
 
 def _extent(grid: LatLonGrid) -> Box | None:

@@ -10,6 +10,7 @@ from gridemis.core.categories import is_among
 from gridemis.core.periods import Period
 from gridemis.core.species import species
 from gridemis.emissions.scaling import ScaleRule
+from gridemis.fields.meaning.constants import Constants
 from gridemis.fields.meaning.history import History
 from gridemis.text.settings import GridFile
 
@@ -40,7 +41,7 @@ def applied_before(rules: Sequence[ScaleRule], histories: Sequence[History]) -> 
             was_applied = not factor.units and any(name in history.multiplied_files for history in histories)
             fix = "Remove the rule, or set the grid's units to confirm it."
         else:
-            products = [history.constants.product for history in histories if history.constants.product != 1]
+            products = {Constants.of(history.operators).product for history in histories} - {1}
             was_applied = any(math.isclose(factor, product) for product in products)
             fix = "Remove the rule, or use the file from before that."
         if was_applied:

@@ -221,7 +221,7 @@ class AuxiliaryField:
         is_percent = self.variable.units in ("%", "percent") and quantity.units == "1"
         if words := other_meaning(self.variable, quantity.name, self.file_name):
             burned.note(f"{self.label} has {words!r} in its names, but {confirm}", fires.mass.sum())
-        elif operator := self.history.derived_by:
+        elif operator := self.history.derived_by or self.history.value_distorted_by:
             burned.note(f"{self.label} has {operator} in its history, but {confirm}", fires.mass.sum())
         elif was_made_whole(self.variable, self.history) and not self._is_a_mask(quantity, burned.month):
             burned.note(f"{self.label} was made whole numbers in its history, but {confirm}", fires.mass.sum())

@@ -138,8 +138,8 @@ def _levels(evidence: Evidence) -> list[dict[str, int]]:
         is_vertical = coordinate and (coordinate.text("axis").upper() == "Z" or coordinate.text("positive"))
         if not (is_vertical or LEVELS.fullmatch(dim) or dim == evidence.settings.axes.category):
             raise evidence.refusal(
-                f"It has the axis {dim}, which is neither time nor levels. Select one entry, or to add them up set "
-                f"axes: {{category: {dim}}}."
+                f"It has the axis {dim}, which is neither time nor levels. Select one entry, or average the members of "
+                f"an ensemble. To add up parts, such as categories, set axes: {{category: {dim}}}."
             )
     return [dict(zip(extra, place, strict=True)) for place in itertools.product(*map(range, extra.values()))]
 

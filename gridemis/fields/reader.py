@@ -87,8 +87,8 @@ class AmountField:
         """With `is_area` the field is a burned area or fraction, and of no substance."""
         found = units_of(evidence, is_area)
         factor, of_what, molar_mass = found.units.factor, None, None
-        if not is_area:
-            substance = substance_of(evidence, found.units)
+        substance = None if is_area else substance_of(evidence, found.units)
+        if substance:
             of_what, molar_mass = substance.answer, substance.molar_mass
             if substance.molar_mass:
                 factor = factor * substance.molar_mass / 1000 / substance.per_own_mass
@@ -103,7 +103,7 @@ class AmountField:
             area = replace(area, words=f"{area.words}, whose centre the coordinates are taken to give")
         doubt_descriptions(evidence, found, intervals.step, area.value)
         doubt_coverage(evidence, intervals, is_a_rate=found.per_time is not None)
-        doubt_alterations(evidence, intervals)
+        doubt_alterations(evidence, found, substance, intervals)
         doubt_coordinates(evidence)
         check_packing(evidence)
         return cls(

@@ -149,6 +149,7 @@ def test_a_prior_is_not_chosen_over_a_posterior(out):
     xr.Dataset({"CO_prior_fire": PRIOR, "CO_posterior": PRIOR}).to_netcdf("post.nc")
     with pytest.raises(gridemis.InputError, match="FILE:VARIABLE"):
         factors(out, "post.nc")
+    assert "is called a prior" in cli("scale", out, "--reference", "post.nc:CO_prior_fire").stderr
 
 
 @pytest.mark.parametrize(

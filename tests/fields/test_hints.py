@@ -208,7 +208,7 @@ def test_a_basis_in_the_files_own_attributes(name, attributes, words):
     ("attributes", "keys", "words"),
     [
         ({"long_name": "fire emissions (gC)"}, {}, "says 'gC'"),
-        ({"long_name": "fire emissions (gC)"}, {"quantity": "dry_matter"}, ""),
+        ({"long_name": "fire emissions (kgC)"}, {"quantity": "dry_matter"}, ""),
         ({"long_name": "dry matter", "comment": "converted from gC"}, {}, ""),
     ],
 )

@@ -16,6 +16,7 @@ _OTHER_MEASURE = re.compile(
 )
 _PER_CARBON = re.compile(r"\bper (kg|kilogram|unit|tonne) (of )?(fuel )?carbon\b(?! (mon|di)ox)", re.IGNORECASE)
 _OF_RATIOS = re.compile(r"\b(emission|molar|enhancement) ratios?\b", re.IGNORECASE)
+_NO_MEAN = re.compile(r"(?i)(this is |value is )?(the |a |one |1 ?)?(standard (deviation|error)|s\.?d\.?|uncertainty)")
 _OF_A_CONVERSION = re.compile(r"\b(converted|original(ly)?|derived|calculated|was|were)\b", re.IGNORECASE)
 _G_PER_KG_IN_A_POUND_PER_TON = 0.5
 _BASES = {"NOx": "NO2|N|nitrogen", "NH3": "N|nitrogen", "N2O": "N|nitrogen", "SO2": "S|sulfur"}
@@ -45,9 +46,11 @@ def _other_measure_in(note: str, units: TableUnits, has_own_units: bool) -> str 
         return None
     for quotient in quotients_in(note):
         is_a_factor = quotient.top.kind == quotient.bottom.kind == "mass"
+        if quotient.bottom.kind != "mass" and not has_own_units:
+            return quotient.text
         if is_a_factor and abs(quotient.top.size / quotient.bottom.size * 1000 / units.size - 1) > 1e-9:
             return quotient.text
-    words = _OTHER_MEASURE.search(note)
+    words = _OTHER_MEASURE.search(note) or _NO_MEAN.fullmatch(note.strip())
     if not units.per_carbon:
         words = words or _PER_CARBON.search(note)
     return words[0] if words else None

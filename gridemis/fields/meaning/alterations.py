@@ -2,17 +2,19 @@
 
 from gridemis.fields.files.container import Variable
 from gridemis.fields.files.packing import is_packed
+from gridemis.fields.meaning.accounting import is_a_conversion
+from gridemis.fields.meaning.amounts import FieldUnits
 from gridemis.fields.meaning.evidence import Evidence
 from gridemis.fields.meaning.history import History
 from gridemis.fields.meaning.intervals import Intervals
+from gridemis.fields.meaning.substances import Substance
 
 
-def doubt_alterations(evidence: Evidence, intervals: Intervals) -> None:
+def doubt_alterations(evidence: Evidence, found: FieldUnits, substance: Substance | None, intervals: Intervals) -> None:
     """The key `units` says that the numbers are right, whatever their history."""
-    history, variable = evidence.file.history, evidence.variable
+    history = evidence.file.history
     if evidence.settings.units:
         return
-    units = variable.units or evidence.facts.units
     confirm = f"or set {evidence.key('units')} to confirm it."
     if history.filled_after:
         evidence.doubt(
@@ -26,26 +28,46 @@ def doubt_alterations(evidence: Evidence, intervals: Intervals) -> None:
             f"Its zeros were made missing before it was averaged ({history.mean_without_zeros}), so the mean passed "
             f"over them and is too high. Average the original, {confirm}",
         )
-    constants = history.constants
-    days = constants.days_of_a_month
-    if days and not _all_months_have(days, intervals):
-        evidence.doubt(
-            "conversion",
-            f"It seems to have been converted as if every month had {days:g} days ({constants.evidence}), and is "
-            f"taken as {units}. Use the original, which needs no converting, {confirm}",
-        )
-    elif constants.change_units and not history.sets_units:
-        evidence.doubt(
-            "conversion",
-            f"It seems to have been converted to other units ({constants.evidence}), but no new ones were set with "
-            f"it, so it is taken as {units}. Correct the units, {confirm}",
-        )
-    if was_made_whole(variable, history):
+    if problem := _unexplained_arithmetic(evidence, found, substance, intervals):
+        evidence.doubt("conversion", f"{problem}, {confirm}")
+    if was_made_whole(evidence.variable, history):
         evidence.doubt(
             "integers",
             "It was made whole numbers without a scale_factor (by its history), which loses the small fires. "
             f"Use the original, or cdo pack, {confirm}",
         )
+
+
+def _unexplained_arithmetic(
+    evidence: Evidence, found: FieldUnits, substance: Substance | None, intervals: Intervals
+) -> str | None:
+    """Arithmetic passes only where it is a modest scale factor, or a conversion into the units that were then set."""
+    history, constants, units = evidence.file.history, evidence.constants, found.units.text
+    if constants.other_formula:
+        return (
+            f"It was made by a formula that may not keep an amount ({constants.other_formula} in its history), and is "
+            f"taken as {units}. Use the original"
+        )
+    days = constants.days_of_a_month
+    if days and not _all_months_have(days, intervals):
+        return (
+            f"It seems to have been converted as if every month had {days:g} days ({constants.evidence}), and is "
+            f"taken as {units}. Use the original, which needs no converting"
+        )
+    if constants.only_scale:
+        return None
+    if not history.sets_units:
+        return (
+            f"It seems to have been converted to other units ({constants.evidence}), but no new ones were set with "
+            f"it, so it is taken as {units}. Correct the units"
+        )
+    has_products = bool(history.multiplied_files) or any(step.by == "area" for step in history.conversions)
+    if is_a_conversion(constants.product, found, substance, intervals, has_products):
+        return None
+    return (
+        f"It was multiplied by {constants.product:.6g} ({constants.evidence}), which converts no usual units into its "
+        f"{units}. It is taken as that all the same. Use the original, which needs no converting"
+    )
 
 
 def _all_months_have(days: float, intervals: Intervals) -> bool:

@@ -45,18 +45,18 @@ def _doubt_conversion_to_days(evidence: Evidence, found: FieldUnits, step: Step)
     """A rate per second times 86400 is one day's amount, until it is summed or multiplied by the days."""
     history = evidence.file.history
     converters = {conversion.by for conversion in history.conversions}
-    is_of_a_day = "days" not in converters and history.constants.make_a_day_of_a_second
+    is_of_a_day = "days" not in converters and evidence.constants.make_a_day_of_a_second
     if is_of_a_day and step != "day" and found.per_time != "time" and not is_summed(evidence):
         evidence.doubt(
             "conversion",
-            f"It was multiplied by the seconds of one day ({history.constants.evidence}), but not by the days of its "
+            f"It was multiplied by the seconds of one day ({evidence.constants.evidence}), but not by the days of its "
             f"{step}s. It is taken as {found.units.text}. Use cdo muldpm, or set {evidence.key('units')}.",
         )
 
 
 def _doubt_seconds_of_a_step(evidence: Evidence, found: FieldUnits) -> None:
     """A rate per second is multiplied by the seconds of its own step, and shorter steps are then added up."""
-    constants = evidence.file.history.constants
+    constants = evidence.constants
     if not constants.seconds:
         return
     methods = {statistic.method for statistic in time_statistics(evidence)}

@@ -7,6 +7,7 @@ from gridemis.fields.meaning.amounts import FieldUnits, is_summed, units_contrad
 from gridemis.fields.meaning.evidence import MAY_BE_ONE_DAY, Evidence
 from gridemis.fields.meaning.reading import AreaBasis, Step
 from gridemis.fields.meaning.sectors import doubt_other_sources
+from gridemis.fields.meaning.units_in_words import disagree, units_in
 from gridemis.fields.meaning.wording import Passage, first_saying, names_of, passages_of
 
 _AN_AREA = r"(unit area|m2|m\^2|km2|square \w+|hectare|ha)"
@@ -28,7 +29,8 @@ _AGAINST_A_RATE = {
     "month": (r"per (second|day|year)", _A_TOTAL),
     "year": (r"per (second|day|month)", _A_TOTAL),
 }
-_PER_YEAR = r"annuali[sz]ed|annual rate"
+_PER_SHORTER_TIME = r"per (second|minute|hour|week|(3|6|three|six)[ -]hours?)\b"
+_PER_YEAR = r"annuali[sz]ed|annual rate|per (year|annum)"
 _A_RATE = r"^tendency of"
 _AN_INSTANT = r"instantaneous|snapshot"
 _RUNNING_TOTAL = (
@@ -83,6 +85,9 @@ def doubt_descriptions(evidence: Evidence, found: FieldUnits, step: Step, area: 
             doubt_if(_PER_DAY, total, "units", unless=_A_TOTAL)
         if step != "day" and not evidence.facts.is_an_inventory and not is_summed(evidence):
             doubt_if(_DAILY, total, "units", unless=_A_TOTAL, within=names)
+        doubt_if(_PER_SHORTER_TIME, total, "units", unless=_A_TOTAL)
+        if step != "month":
+            doubt_if(r"per month|monthly (mean|average)|(mean|average) monthly", total, "units", unless=_A_TOTAL)
         if step != "year":
             doubt_if(_PER_YEAR, total, "units")
     if found.per_time and not evidence.facts.is_an_inventory:
@@ -92,6 +97,7 @@ def doubt_descriptions(evidence: Evidence, found: FieldUnits, step: Step, area: 
         doubt_if(_RUNNING_TOTAL, f"each {step}'s own amount", "units")
     if found.units.text == variable.units:
         _doubt_other_units(evidence, " ; ".join(passage.text for passage in names))
+        _doubt_units_in_words(evidence, found, step, everywhere)
 
 
 def _doubt_derived(evidence: Evidence) -> None:
@@ -149,3 +155,20 @@ def _doubt_other_units(evidence: Evidence, description: str) -> None:
                 f"Its attributes also give the units {other!r}, but {variable.units!r} is used. "
                 f"Set {evidence.key('units')}.",
             )
+
+
+def _doubt_units_in_words(evidence: Evidence, found: FieldUnits, step: Step, passages: list[Passage]) -> None:
+    """The first passage that gives units decides. A file's words count if all its fields have the same units."""
+    if any(doubt.topic in ("description", MAY_BE_ONE_DAY) for doubt in evidence.doubts):
+        return
+    for place, text in passages:
+        if place.startswith("The file") and any(other.units != found.units.text for other in evidence.file.fields):
+            return
+        if said := list(units_in(text)):
+            if all(disagree(units, found.units, step) for units in said):
+                evidence.doubt(
+                    "description",
+                    f"{place} says {said[0].text!r}, but it is taken as {found.units.text}. "
+                    f"Set {evidence.key('units')}.",
+                )
+            return

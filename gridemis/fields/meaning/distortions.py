@@ -1,42 +1,87 @@
-"""The operators of cdo that keep neither the total of an amount nor its place, whatever its units are."""
+"""The operators of cdo and nco that are known to leave a field what it was. Any other one casts doubt on it.
+
+cdo has some 900 operators. So it is the harmless ones that are listed, and one that is new or rare draws a warning.
+"""
 
 import re
 
-_FAMILIES = (
-    r"addc|minc|maxc|min|max|abs|n?int|pow|sqrt?|exp",  # arithmetic that is no product
-    r"(eq|ne|le|lt|ge|gt)c?",  # comparisons, which give 0 or 1
-    r"(zon|mer|fld)(sum|mean|avg|max|min|std1?|median)|gridbox(max|min|median|std1?)",  # statistics over cells
-    r"shift[xy]|invert(lat|lon)(data|des)",  # which move values away from their coordinates
-    r"(band|low|high)pass|(y?mon|yday|yseas|year)(add|sub|div)",  # filters and anomalies
+_KEEP_VALUES = (
+    r"sel\w+|del(ete|name|var|code|param|day|multi|gridcell|29feb)|split\w+|mask(lonlatbox|indexbox|region)",
+    r"n?copy|clone|cat|merge(time|grid)?|(coll|dist)grid|replace|sort(name|var|code|param|level|taxis|timestamp)?",
+    r"(un)?pack|bitrounding|invert(lat|lon|lev)|shifttime|ch(name|var|code|param|level\w?|unit|ltype|tabnum)",
+    r"set(attribute|calendar|code|codetab|date|day|grid|gridarea|gridtype|level|ltype|mon|name|var|param|partab\w?)",
+    r"set(reftime|tabnum|taxis|tbounds|time|tunits|unit|year|zaxis|missval|miss|ctomiss)",
+    r"ncks.*|ncrcat|ncremap|to integers",
 )
-_DISTORTS = re.compile("|".join(_FAMILIES))
-_MAKES_A_FACTOR_OF_IT = re.compile(r"(mul|div|ifthen|ifnotthen|ifthenelse)( gridarea)?")
+# These are compared with the field's units, its steps or its missing cells, and draw their own warnings.
+_JUDGED_ELSEWHERE = (
+    r"(day|mon|yearmon|year|seas|timsel|tim|ymon|yday|run)(mean|avg|sum|cumsum|max|min|range|std1?|var1?|pctl|median)",
+    r"(ncra|ncwa)( -y \w+)?|inttime|intntime|intyear|deltat|detrend",
+    r"remap(con2?|ycon|scon|mean|avg|sum|bil|bic|nn|dis|knn|laf)?|gridbox(mean|avg|sum)|intgrid\w*|samplegrid",
+    r"smooth9?|setmissto(nn|dis)|fillmiss2?",
+    r"(vert|ens)(mean|avg|sum|max|min|range|std1?|var1?|pctl)|varssum|add|subc|ymonsub|ln|log10|reci",
+    r"(mul|div)(c|dp[my]| gridarea)|gridarea|a?expr|ncap2",
+    r"an? \w+ .*|the difference .*|one file .*",  # the slips that `operators` names in words
+)
+_HARMLESS = re.compile("|".join((*_KEEP_VALUES, *_JUDGED_ELSEWHERE)))
+_FILLS = ("setmisstoc", "setclonlatbox", "setcindexbox")
 _UNDOES = {"addc": "subc", "ymonadd": "ymonsub", "exp": "ln"}  # which `History` follows by itself
-_LEAST_FILL = 9e3
+_LEAST_FILL, _ABOVE_ANY_FIRE = 9e3, 1e15
+
+# What came before one of these may have made its mask or its factor, since a file keeps its first operand's history.
+_TAKES_A_FACTOR = re.compile(r"(y?mon|year|yday)?mul|(mul|div) gridarea|ifthen|ifnotthen|ifthenelse")
+# A scale factor, an MCE or a mask is made of other fields, and may be capped or filled.
+_MAKES_A_VALUE = re.compile(
+    rf"{_TAKES_A_FACTOR.pattern}|(y?mon|year)?div|addc|exp|(eq|ne|le|lt|ge|gt)c?|ifthenc|ifnotthenc|a?exprf?|ncap2"
+)
+_SUITS_A_VALUE = re.compile(
+    r"minc?|maxc?|setrtoc2?|setrtomiss|setvrange|setvals|setmisstoc|setclonlatbox|setcindexbox|const|enlarge|duplicate"
+    r"|(zon|mer|fld)(mean|avg|median)|(ens|gridbox|remap)median|ncflint|ncwa over \w+"
+)
 
 
 def distortion_in(operators: list[str]) -> str | None:
-    """The last such operator, unless it may have served to make a mask or a factor for a later one.
+    """The last operator that may not have kept an amount.
 
     >>> distortion_in(["monsum", "addc,1"]), distortion_in(["gtc,0", "ifthen"]), distortion_in(["setrtoc,-1e9,0,0"])
     ('addc,1', None, None)
     """
     names = [operator.partition(",")[0] for operator in operators]
     for name, operator in zip(reversed(names), reversed(operators), strict=True):
-        if _MAKES_A_FACTOR_OF_IT.fullmatch(name):
+        if _TAKES_A_FACTOR.fullmatch(name):
             return None
-        if (_DISTORTS.fullmatch(name) and _UNDOES.get(name) not in names) or _replaces_fires(operator):
+        if not (_HARMLESS.fullmatch(name) or _UNDOES.get(name) in names or _spares_fires(operator)):
             return operator[:60]
     return None
 
 
-def _replaces_fires(operator: str) -> bool:
-    """A range that holds only negative numbers or fill values is rightly replaced."""
+def distortion_of_a_value_in(operators: list[str]) -> str | None:
+    """The same for a gridded value, of which more is allowed.
+
+    >>> distortion_of_a_value_in(["div", "minc,5"]), distortion_of_a_value_in(["div", "sqrt"])
+    (None, 'sqrt')
+    """
+    for operator in reversed(operators):
+        name = operator.partition(",")[0]
+        if _MAKES_A_VALUE.fullmatch(name):
+            return None
+        if not (_HARMLESS.fullmatch(name) or _SUITS_A_VALUE.fullmatch(name)):
+            return operator[:60]
+    return None
+
+
+def _spares_fires(operator: str) -> bool:
+    """Whether it fills with zeros, or replaces only negative numbers and fill values."""
     name, *arguments = operator.split(",")
-    if name not in ("setrtoc", "setrtomiss"):
-        return False
     try:
-        low, high = map(float, arguments[:2])
+        numbers = [float(argument) for argument in arguments]
     except ValueError:
         return False
-    return high > 0 and low < _LEAST_FILL
+    if name in (*_FILLS, "maxc"):
+        return numbers[:1] == [0]
+    if len(numbers) < 2:
+        return False
+    low, high = numbers[:2]
+    if name == "setvrange":
+        return low <= 0 and high >= _ABOVE_ANY_FIRE
+    return name in ("setrtoc", "setrtomiss") and (high <= 0 or low >= _LEAST_FILL) and not any(numbers[2:])

@@ -9,6 +9,7 @@ from gridemis.core.errors import InputError, Key
 from gridemis.core.frozen import frozen, frozen_by_identity
 from gridemis.fields.files.container import Store, Variable
 from gridemis.fields.horizontal import Horizontal, horizontal_of
+from gridemis.fields.meaning.constants import Constants
 from gridemis.fields.meaning.history import History
 from gridemis.fields.meaning.reading import Step
 from gridemis.fields.meaning.times import TimeAxis, time_axis_of
@@ -119,6 +120,12 @@ class Evidence:
     @property
     def axis(self) -> TimeAxis:
         return self.file.time_axis(self.variable)
+
+    @cached_property
+    def constants(self) -> Constants:
+        """What its history multiplied this variable by."""
+        others = {variable.short_name for variable in self.store.variables.values()} - {self.variable.short_name}
+        return Constants.of(self.file.history.operators, self.variable.short_name, others)
 
     @property
     def label(self) -> str:

@@ -2,12 +2,10 @@
 
 import itertools
 import re
-from dataclasses import field
 from typing import Literal
 
 from gridemis.core.frozen import frozen
-from gridemis.fields.meaning.constants import Constants
-from gridemis.fields.meaning.distortions import distortion_in
+from gridemis.fields.meaning.distortions import distortion_in, distortion_of_a_value_in
 from gridemis.fields.meaning.operators import (
     INCREMENT,
     PRIOR_OVER_POSTERIOR,
@@ -31,16 +29,19 @@ _CDO_INTERPOLATES = re.compile(
     r"remap(bil|bic|nn|dis|knn|laf)?|intgrid\w*|samplegrid|smooth9?|setmissto(nn|dis)|fillmiss2?"
 )
 _CDO_SUMS_CELLS = re.compile(r"gridboxsum|remapsum")
-_ARITHMETIC = re.compile(r"(mul|div)(c|dp[my])?|a?exprf?|ncap2|ncflint|ncbo|(gt|ge|lt|le|eq|ne)c?|setunit|setattribute")
+_ARITHMETIC = re.compile(
+    r"(mul|div)(c|dp[my])?|a?exprf?|ncap2|ncflint|ncdiff|(gt|ge|lt|le|eq|ne)c?|setunit|setattribute"
+)
 # Statistics over levels or an ensemble that are neither their sum nor an ensemble's mean.
 _CDO_OVER_OTHER_AXES = re.compile(r"(vert|ens)(max|min|range|std1?|var1?|pctl)|vert(mean|avg)")
 _SAMPLINGS = {"selday": "days", "ncks with a stride in time": "days", "selhour": "hours", "seltime": "hours"}
 _LEAVES_HOLES = re.compile(r"(delete|select),(\S*,)?(day|date)=\S*|selday,\d+,\S+|selday,\d+/\d+/(?!1$)\d+|del29feb")
-_OVER_FILES = re.compile(r"(ymon|yday|ens)mean|add|ncbo")
+_OVER_FILES = re.compile(r"(ymon|yday|ens)mean|add")
 # The operators that turn a field into another quantity, each with the one that turns it back.
-_DERIVATIONS = {"subc": "addc", "ymonsub": "ymonadd", "ln": "exp", "log10": "exp", "reci": "reci"}
+_DERIVATIONS = {"subc": "addc", "ymonsub": "ymonadd", "ln": "exp", "log10": "expr", "reci": "reci"}
 _DERIVATIONS |= {PRIOR_OVER_POSTERIOR: "reci", INCREMENT: "addc", TWICE: "divc", SUM_OF_MEMBERS: "divc"}
 _HIDES_ZEROS = re.compile(r"(setctomiss|setmissval),0\.?0*|setrtomiss,(-\S+|0\.?0*),[\d.]\S*")
+_SETS_UNITS = re.compile(r"setunit|chunit|setpartab|setattribute,\S*(units|FILE)")
 _RESTAMPINGS = ("shifttime", "settaxis", "setdate", "setyear", "setmon")
 _SHIFT = re.compile(r"shifttime,\+?1(day|mon|year)\w*")
 # The operators that turn one kind of units into another, each with what it multiplies (1) or divides (-1) by.
@@ -95,6 +96,7 @@ class History:
     (TimeStatistic(method='mean', over='month', evidence='monmean in its history', later=('muldpm',)),)
     """
 
+    operators: tuple[str, ...] = ()  # with their arguments
     over_time: tuple[TimeStatistic, ...] = ()
     regriddings: tuple[Regridding, ...] = ()
     samplings: tuple[Sampling, ...] = ()
@@ -106,9 +108,9 @@ class History:
     mean_without_zeros: str | None = None  # the evidence of a mean that came after zeros were made missing
     fills_with_zero: bool = False
     derived_by: str | None = None  # the operator that left an anomaly, a logarithm or a reciprocal
-    distorted_by: str | None = None  # an operator that suits a mask or a factor, but no amount
+    distorted_by: str | None = None  # an operator that is not known to keep an amount
+    value_distorted_by: str | None = None  # or not even a gridded value
     conversions: tuple[Conversion, ...] = ()  # the last of each kind
-    constants: Constants = field(default_factory=Constants)
     multiplied_files: tuple[str, ...] = ()  # by their names
     sets_units: bool = False
     loses_missing: str | None = None  # the evidence of a step over files or years that mistakes NaN for no fire
@@ -138,6 +140,7 @@ class History:
         fills = [name for name in before if name in ("setmisstoc", "setctomiss")]
         samplings = [Sampling(_SAMPLINGS[name], f"{name} in its history") for name in operators if name in _SAMPLINGS]
         return cls(
+            operators=tuple(with_arguments),
             over_time=tuple(over_time),
             regriddings=tuple(regriddings),
             samplings=(*samplings, *_holes(with_arguments)),
@@ -152,12 +155,12 @@ class History:
             fills_with_zero=any(re.fullmatch(r"setmisstoc,0\.?0*", operator) for operator in with_arguments),
             derived_by=_derived_by(operators),
             distorted_by=distortion_in(with_arguments),
+            value_distorted_by=distortion_of_a_value_in(with_arguments),
             conversions=_conversions(with_arguments),
-            constants=Constants.of(with_arguments),
             multiplied_files=files_multiplied(text),
-            sets_units=bool(_last(with_arguments, "setunit", "setattribute")),
+            sets_units=any(map(_SETS_UNITS.match, with_arguments)) or "@units=" in text,
             loses_missing=next((f"{name} in its history" for name in operators if _OVER_FILES.fullmatch(name)), None),
-            adds_files="add" in operators or "ncbo" in operators,
+            adds_files="add" in operators,
             shifted_back=_last(with_arguments, *_RESTAMPINGS).startswith(("shifttime,-1mon", "shifttime,-1year")),
             made_integers="to integers" in operators,
             shifted_by=_shift(with_arguments),

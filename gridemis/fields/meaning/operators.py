@@ -2,7 +2,11 @@
 
 import re
 
-_COMMAND = re.compile(r"(?:^|[\s/])(cdo|ncra|ncwa|ncremap|ncap2|ncflint|ncbo|ncdiff|ncatted|ncks|ncrcat|ncpdq) (.*)")
+from gridemis.fields.meaning.scripts import CONVERTERS
+
+_COMMAND = re.compile(
+    r"(?:^|[\s/])(cdo|ncra|nces|ncea|ncwa|ncremap|ncap2|ncflint|ncbo|ncdiff|ncatted|ncks|ncrcat|ncpdq) (.*)"
+)
 _TO_INTEGERS = re.compile(r"(?<!\S)-b ?[IiUu](8|16|32)\b")
 _INTEGER_CAST = re.compile(r"\bu?(int|int64|short|byte)\(")
 _STRIDE = re.compile(r"-d ?(?!time)\w+,[^,\s]*,[^,\s]*,(?!1\b)\d+")
@@ -15,8 +19,15 @@ _STAGE = re.compile(r"prior|post(?!.?proc)")  # of an inversion
 
 _JOINS = re.compile(r"(?<![^\s=])-?(add|enssum|cat|mergetime)((?: [^-\s]\S*)+) \S+$")  # with its files, and its output
 _MEMBER = re.compile(r"(?i)(?<![a-z])(mem(ber)?|ens(emble)?|reali[sz]ation)[_-]?\d")
-# How the name of cdo's operator goes on after mul or div, and what a formula calls that factor.
-_IN_A_FORMULA = {"dpm": r"dpm|n_?days|days\w*", " gridarea": r"(?:grid_?|cell_?)*area(?:cell\w?)?"}
+_OPTION_WITH_A_VALUE = r"-[bfgkmPtz]|--(percentile|timestat_date|worker|chunksize|nsb|pedantic_level|filter)"
+_OPTIONS = re.compile(
+    rf"(\s*(({_OPTION_WITH_A_VALUE}) \S+|--\S+|-[a-zA-Z]|-[bfPz](\d|[FfIiPUu]\d|nc|zip)\S*)(?=\s))*\s*-?"
+)
+_CDO_FORMULA = re.compile(r"(a?expr),(.*?)(?= -[a-z]\w+[, ]| \S+\.nc\w?\b|( \S+){2}$)")
+# What cdo calls the operations of nco's programs for several files.
+_OF_NCES = {"avg": "ensmean", "ttl": "enssum", "total": "enssum", "sum": "enssum", "max": "ensmax", "min": "ensmin"}
+_OF_NCBO = dict.fromkeys(("add", "addition", "+"), "add") | dict.fromkeys(("mlt", "mult", "multiply", "*"), "mul")
+_OF_NCBO |= dict.fromkeys(("dvd", "divide", "division"), "div")
 
 SUM_OF_MEMBERS = "a sum of an ensemble's members"
 TWICE = "one file twice in a sum"
@@ -57,7 +68,7 @@ def _of_a_formula(arguments: str) -> list[str]:
     ['divdpm', 'mul gridarea']
     """
     formula, operators = _without_files(arguments), []
-    for ending, names in _IN_A_FORMULA.items():
+    for ending, names in CONVERTERS.items():
         for sign in re.findall(rf"([*/]) ?(?:{names})\b", formula, re.IGNORECASE):
             verb = "mul" if sign == "*" else "div"
             operators.append(verb + ending)
@@ -102,13 +113,25 @@ def _slips_in_a_sum(arguments: str) -> list[str]:
 
 def _of_cdo(arguments: str) -> list[str]:
     """It applies a chain from right to left."""
-    chain = re.findall(r"(?<!\S)-?([a-z]\w+(?:,\S*)?)(?=\s)", arguments)
+    chain = _chain_of(arguments)
     by_area = ("mul", "div") if "gridarea" in chain or _CELL_AREAS.search(arguments) else ()
     operators = [f"{name} gridarea" if name in by_area else name for name in reversed(chain)]
     operators = _slips_in_a_sum(arguments) + operators
     if _TO_INTEGERS.search(arguments):
         operators.append("to integers")
     return operators
+
+
+def _chain_of(arguments: str) -> list[str]:
+    """Each operator with its arguments. A history has lost the quotes around those that hold spaces.
+
+    >>> _chain_of("-s -f nc4 -z zip setunit,kg m-2 -expr,dm = dm * 2 -monsum in out")
+    ['setunit,kg', 'expr,dm=dm*2', 'monsum']
+    """
+    options = _OPTIONS.match(arguments)
+    chain = "-" + arguments[options.end() if options else 0 :]
+    chain = _CDO_FORMULA.sub(lambda formula: formula[0].replace(" ", ""), chain)
+    return re.findall(r"(?<!\S)-([a-z]\w+(?:,\S*)?)(?=\s)", chain)
 
 
 def _of_nco(program: str, arguments: str) -> list[str]:
@@ -121,8 +144,17 @@ def _of_nco(program: str, arguments: str) -> list[str]:
     if program == "ncatted":
         return ["setunit"] if "units," in arguments else []
     if program in ("ncra", "ncwa"):
-        return _statistic_over_time(program, arguments)
+        return _statistic_over_time(program, arguments) + _statistic_over_other_axes(program, arguments)
+    if program in ("nces", "ncea"):
+        return [_OF_NCES.get(_operation(arguments) or "avg", program)]
+    if program == "ncbo":
+        return [_OF_NCBO.get(_operation(arguments), "ncdiff")]
     return [program]
+
+
+def _operation(arguments: str) -> str:
+    method = re.search(r"(?:(?<!\S)-y ?|--op_typ[= ])['\"]?([\w+*]+)", arguments)
+    return method[1] if method else ""
 
 
 def _strides_of_ncks(arguments: str) -> list[str]:
@@ -141,6 +173,8 @@ def _without_files(arguments: str) -> str:
 
 def _script_of_ncap2(arguments: str) -> list[str]:
     script = _without_files(arguments)
+    if re.search(r"(?<!\S)(-S|--fl_spt|--script-file)", script):
+        return ["exprf"]  # as cdo calls a script in a file, which a history does not show
     operators = [f"ncap2,{script}"]
     if "@units" in script:
         operators.append("setunit")
@@ -153,8 +187,17 @@ def _statistic_over_time(program: str, arguments: str) -> list[str]:
     """ncra always works over time, and ncwa only where it is told to."""
     if program == "ncwa" and not re.search(r"-a ?\S*time", arguments):
         return []
-    method = re.search(r"(?:-y ?|--op_typ[= ])(\w+)", arguments)
-    return [f"{program} -y {method[1]}" if method else program]
+    method = _operation(arguments)
+    return [f"{program} -y {method}" if method else program]
+
+
+def _statistic_over_other_axes(program: str, arguments: str) -> list[str]:
+    """A sum keeps the total, and so does dropping an axis of which one entry was picked."""
+    over = re.search(r"(?<!\S)-a ?([\w,]+)", arguments)
+    if program != "ncwa" or not over or _OF_NCES.get(_operation(arguments)) == "enssum":
+        return []
+    axes = [axis for axis in over[1].split(",") if "time" not in axis]
+    return [f"ncwa over {axis}" for axis in axes if not re.search(rf"-d ?{axis},[^,\s]+\s", arguments)]
 
 
 def _packing_of_ncpdq(arguments: str) -> list[str]:

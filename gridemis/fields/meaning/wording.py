@@ -8,6 +8,11 @@ from gridemis.fields.files.container import Variable
 from gridemis.fields.meaning.evidence import Evidence
 
 _OWN_REMARKS = ("comment", "comments", "note", "notes")
+# Any other attribute of a variable is a remark on it. These have their own meaning, or tell of its sources.
+_NO_REMARK = re.compile(
+    r"_.*|(long|standard|short)_?name|description|units?|coordinates|bounds|axis|grid_mapping|cell_\w+|flag_\w+"
+    r"|ancillary_variables|(grib|cdi|cdo)_\w+|.*(orig|old|former|prev|source|history|refer|cita|method|contact|file).*"
+)
 _FILES_REMARKS = ("summary", "description", "comment")
 _WORDS_OF_A_LABEL = 5  # a longer remark on a whole file mostly tells of its method and its sources
 # The rest of a sentence that tells how a field was made, or what it is not.
@@ -34,7 +39,9 @@ def names_of(variable: Variable) -> list[Passage]:
 
 
 def remarks_on(variable: Variable) -> list[Passage]:
-    return [Passage(f"Its {name}", without_asides(variable.text(name))) for name in _OWN_REMARKS]
+    texts = [name for name, value in variable.attrs.items() if isinstance(value, str | bytes)]
+    names = dict.fromkeys([*_OWN_REMARKS, *(name for name in texts if not _NO_REMARK.fullmatch(name))])
+    return [Passage(f"Its {name}", without_asides(variable.text(name))) for name in names]
 
 
 def name_of_file(file_name: str) -> Passage:

@@ -21,6 +21,9 @@ from even_fields import even, months, read, said
         ("species,savanna,note\nSO2,0.2,as S", "name the row SO2 as S"),
         ("species,savanna,comment\nCO,65,\nHCN,400,mg/kg", "its note says 'mg/kg'"),
         ("species,savanna,comment\nCO,65,g/kg", ""),
+        ("species,savanna,comment\nCO,65,\nHCN,4,ppb/ppm", "its note says 'ppb/ppm'"),
+        ("species,savanna,comment\nCO,20,standard deviation", "its note says 'standard deviation'"),
+        ("species,savanna,comment\nCO,65,mean with a standard deviation of 20", ""),
         ("species,savanna\nCO,0.065\nCO2,1.65", "far below any fire's"),
     ],
 )
