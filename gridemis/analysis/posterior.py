@@ -32,6 +32,7 @@ _KG_PER_TG = 1e9
 _NOTABLE_SHARE = 1e-4
 _FAR_FROM_ONE_MONTH, _NEAR_THE_YEAR = 5, 2  # as factors
 _OF_FIRES = re.compile(r"fire|biomass_?burn|bio_?burn|biob\b|gfed|gfas|qfed|finn|(?<![a-z])bb(?![a-z])", re.IGNORECASE)
+_PRIOR_ALONE = re.compile(r"(?is)(?!.*post)(a )?prior")
 _OF_ALL_SOURCES = re.compile(r"Emis[A-Za-z0-9]+_Total")  # as HEMCO names that diagnostic
 
 
@@ -138,6 +139,11 @@ def _variables(outputs: OutputDirectory, settings: GridFile, species: str | None
             outputs.warn(
                 f"{variable.name} in {settings.path} may hold {other}. Name it as FILE:VARIABLE to confirm that it "
                 "is the one to use."
+            )
+        elif not chosen and _PRIOR_ALONE.match(file.store.text("title")) and not _posterior_among([variable]):
+            outputs.warn(
+                f"{settings.path} is called a prior in its title. Name it as FILE:VARIABLE to confirm that it is the "
+                "one to use."
             )
         elif _is_a_prior(variable) and (beside := _posterior_among(file.fields)):
             outputs.warn(

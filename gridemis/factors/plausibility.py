@@ -43,7 +43,7 @@ def implausible(factors: FactorResolver, used: Iterable[Species], categories: It
         found = {member: factor for member, factor in found.items() if factor is not NOTHING}
         grams = {member: factor.value for member, factor in found.items() if factor and factor.value is not None}
         warnings += _too_much_carbon(grams, category) + _too_little(grams, category)
-        warnings += _unpublished_ratios(grams, category)
+        warnings += _unpublished_ratios(grams, category) + _finer_exceeds_coarser(factors, grams, category)
     return warnings
 
 
@@ -85,6 +85,14 @@ def _too_little(grams: Mapping[Species, float], category: str) -> list[str]:
                 "kg/kg, set units in its layer; if it holds ratios, use method: ratio."
             ]
     return []
+
+
+def _finer_exceeds_coarser(factors: FactorResolver, grams: Mapping[Species, float], category: str) -> list[str]:
+    """PM2.5 is a part of PM10. Compilations of different studies may have it a little larger."""
+    fine, coarse = grams.get(species("PM2.5")), factors.get(species("PM10"), category)
+    if not fine or coarse is None or coarse is NOTHING or not coarse.value or fine <= _FAR * coarse.value:
+        return []
+    return [f"PM2.5 for {category} is {fine:.3g} g/kg, but PM10, which holds it, is {coarse.value:.3g}. Check both."]
 
 
 def _unpublished_ratios(grams: Mapping[Species, float], category: str) -> list[str]:

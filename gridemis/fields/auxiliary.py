@@ -18,6 +18,7 @@ from gridemis.fields.files.container import Store, Variable
 from gridemis.fields.files.held import store_of
 from gridemis.fields.horizontal import Horizontal
 from gridemis.fields.meaning.alterations import was_made_whole
+from gridemis.fields.meaning.constants import Constants
 from gridemis.fields.meaning.evidence import Evidence, FieldFile, also, warnings_of
 from gridemis.fields.meaning.history import History
 from gridemis.fields.meaning.missing import beyond_valid_range, fill_hint, looks_like_fill, outlying_fill
@@ -34,6 +35,7 @@ _WHOLE = 0.02  # packing moves a class's number by less than this
 _LEAST_EFFICIENCY = 0.4
 _SMOULDERING_MCE = 0.65  # even the CE of smouldering, which is the lower, is about this (Hardy et al., 2001)
 _FINER = 1.01
+_KEEPS_CODES = re.compile(r"remap(nn|laf)|samplegrid|setmisstonn|ncks|nearest")
 _MANY_ZEROS = 0.05  # of a category's mass in a month
 
 
@@ -140,6 +142,21 @@ class AuxiliaryField:
             raise InputError(f"{self.label} has values outside 0 to 1, such as {first:g}. {hint}")
         return np.asarray(np.clip(values, 0, 1))
 
+    def doubts_as_a_map(self, has_codes: bool) -> list[str]:
+        """Of a mask or a map of classes. The mean of two codes may be a third, so those must not be blended."""
+        if self.settings.units:
+            return []
+        steps = [self.history.value_distorted_by and f"{self.history.value_distorted_by} in its history"]
+        if has_codes:
+            steps += [step.evidence for step in self.history.regriddings if not _KEEPS_CODES.match(step.evidence)]
+        step = next(filter(None, steps), None)
+        if not step:
+            return []
+        return [
+            f"{self.label} has {step}, which may have moved or blended its regions. Use the original, with "
+            "resample: nearest if need be, or set its units to confirm it."
+        ]
+
     def check_holds(self, names: list[str]) -> None:
         if self.steps.by_month is not None:
             return
@@ -221,7 +238,7 @@ class AuxiliaryField:
         is_percent = self.variable.units in ("%", "percent") and quantity.units == "1"
         if words := other_meaning(self.variable, quantity.name, self.file_name):
             burned.note(f"{self.label} has {words!r} in its names, but {confirm}", fires.mass.sum())
-        elif operator := self.history.derived_by or self.history.value_distorted_by:
+        elif operator := self._odd_step(quantity, burned.month):
             burned.note(f"{self.label} has {operator} in its history, but {confirm}", fires.mass.sum())
         elif was_made_whole(self.variable, self.history) and not self._is_a_mask(quantity, burned.month):
             burned.note(f"{self.label} was made whole numbers in its history, but {confirm}", fires.mass.sum())
@@ -232,6 +249,17 @@ class AuxiliaryField:
         elif quantity.name == "MCE" and (low := (own_values > 0) & (own_values < _SMOULDERING_MCE)).any():
             cause = f"is below {_SMOULDERING_MCE} at some fires, as after a mean with zeros for missing values"
             burned.note(f"{self.label} {cause}, but {confirm}", fires.mass[low].sum())
+
+    def _odd_step(self, quantity: Quantity, month: Month) -> str | None:
+        """A step of its history that does not suit the quantity. Fuel loads are added, but factors are not."""
+        history = self.history
+        if step := history.derived_by or history.value_distorted_by:
+            return step
+        constants = Constants.of(history.operators, self.variable.short_name)
+        if quantity.name == "fuel load":
+            return None if constants.only_scale or history.sets_units else ", ".join(constants.steps)
+        is_a_plain_sum = history.operators[-1:] == ("add",) and constants.product == 1
+        return "add" if is_a_plain_sum and not self._is_a_mask(quantity, month) else None
 
     def _doubt_zeros(self, quantity: Quantity, zeros: Array, burned: MonthlyFires, fires: CategoryFires) -> None:
         """Many programs write 0 where they have no value, as outside an inversion's domain."""

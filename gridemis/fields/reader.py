@@ -36,6 +36,7 @@ from gridemis.fields.meaning.missing import (
     common_fill,
     looks_like_fill,
 )
+from gridemis.fields.meaning.other_substances import doubt_other_substance
 from gridemis.fields.meaning.reading import Answer, Missing, Reading
 from gridemis.fields.meaning.running_totals import RunningTotal, only_grows
 from gridemis.fields.meaning.substances import substance_of
@@ -89,6 +90,7 @@ class AmountField:
         factor, of_what, molar_mass = found.units.factor, None, None
         substance = None if is_area else substance_of(evidence, found.units)
         if substance:
+            doubt_other_substance(evidence, substance.name)
             of_what, molar_mass = substance.answer, substance.molar_mass
             if substance.molar_mass:
                 factor = factor * substance.molar_mass / 1000 / substance.per_own_mass

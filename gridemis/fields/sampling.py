@@ -12,9 +12,9 @@ from gridemis.fields.basis_regions import basis_region_numbers
 from gridemis.fields.meaning.purposes import reversed_mask
 from gridemis.fields.opener import FieldOpener
 from gridemis.grids.latlon import LatLonGrid
-from gridemis.grids.regions import Box, Mask, Region, Shapes, in_basis_regions
+from gridemis.grids.regions import Box, Mask, Region, Shapes, in_basis_regions, region_label
 from gridemis.model.factor import FieldRequest
-from gridemis.model.fires import CategoryFires, MonthlyFires
+from gridemis.model.fires import CategoryFires, MonthlyFires, Note
 from gridemis.text.settings import GridFile
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ class OpenedRegion:
         if not isinstance(region, Mask):
             return cls(region, None)
         mask = opener.open(region)
+        opener.doubts += mask.doubts_as_a_map(has_codes=bool(region.values))
         if not region.values:
             opener.doubts += reversed_mask(mask.label, mask.variable, mask.flags())
         return cls(region, mask)
@@ -94,6 +95,8 @@ class Sampler:
         request, share = self.request, np.ones(len(fires.cells))
         if self.region:
             share = share * self.region.share(burned, fires)
+            if isinstance(self.region.region, Box | Mask):
+                burned.notes.append(Note(region_label(self.region.region), region_has_fires=bool(share.any())))
         if self.outside:
             share = share * (1.0 - self.outside.share(burned, fires))
         if not isinstance(request.value, GridFile):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridemis.core.arrays import Array
-from gridemis.core.categories import category
+from gridemis.core.categories import category, known_category
 from gridemis.core.errors import InputError, suggestion, under
 from gridemis.core.frozen import frozen
 from gridemis.fields.auxiliary import AuxiliaryField
@@ -46,6 +46,7 @@ class ClassMap:
         every = [code for of_category in codes.values() for code in of_category]
         if repeated := [code for code in every if every.count(code) > 1]:
             raise InputError(f"Class {repeated[0]:g} is listed twice. Give it one category.", ("categories",))
+        opener.doubts += opened.doubts_as_a_map(has_codes=True) + _against_its_flags(opened, codes)
         return cls(opened, codes, settings.otherwise)
 
     @property
@@ -62,6 +63,19 @@ class ClassMap:
         members[other] = members.get(other, False) | rest
         fires = replace(fires, sampled={_CLASS: classes})
         return {name: fires.part(keep) for name, keep in members.items()}
+
+
+def _against_its_flags(classes: AuxiliaryField, codes: dict[str, list[float]]) -> list[str]:
+    """A warning for a class that bears the name of one of the recipe's categories, and is sorted into another."""
+    sorted_into = {code: name for name, of_category in codes.items() for code in of_category}
+    for flag, code in classes.flags().items():
+        named, given = known_category(flag), sorted_into.get(code)
+        if named in codes and given and given != named and not classes.settings.units:
+            return [
+                f"{classes.label} calls its class {code:g} {flag}, but input.classes puts it under {given}. Correct "
+                "that, or set the map's units to confirm it."
+            ]
+    return []
 
 
 @frozen
@@ -139,15 +153,19 @@ class Fuel:
             values = term.at(name, area, burned)
             mass = mass * values
             if term.key == "combustion_completeness" and (values < 1).any():
-                self._note_consumed_twice(name, burned)
+                self._note_applied_twice(name, burned, r"consum(ed|ption)", term.key)
+            elif term.key == "above_ground_fraction" and (values < 1).any():
+                self._note_applied_twice(name, burned, r"above.?ground|\bagb\b", term.key)
         return area.part(mass > 0, mass)
 
-    def _note_consumed_twice(self, name: str, burned: MonthlyFires) -> None:
+    def _note_applied_twice(self, name: str, burned: MonthlyFires, pattern: str, key: str) -> None:
+        """A fuel load whose names say that a share is in it already."""
         load = for_category(self.terms[0].by_category, name)
         if isinstance(load, AuxiliaryField) and not load.settings.units:
             names = f"{load.variable.short_name} {load.variable.text('long_name')}"
-            if re.search(r"consum(ed|ption)", names, re.IGNORECASE):
+            if re.search(pattern, names, re.IGNORECASE):
+                called = "what was consumed" if key == "combustion_completeness" else "what is above ground"
                 burned.note(
-                    f"{load.label} is called what was consumed, but is multiplied by combustion_completeness. "
+                    f"{load.label} is called {called}, but is multiplied by {key}. "
                     "Set that to 1, or set the fuel load's units to confirm it"
                 )

@@ -65,7 +65,9 @@ class Naming:
         self.ignored = {name_key(label) for label in settings.ignore or ()}
         labels = [label for labels in settings.categories.values() for label in labels]
         if len(labels) > len(self.given):
-            raise InputError("A variable or label stands under two categories. Keep one.", ("input", "categories"))
+            raise InputError(
+                "A variable or label stands under two categories, or twice in one. Keep one.", ("input", "categories")
+            )
         self.unused = {name_key(label): ("categories", label) for label in labels}
         self.unused |= {name_key(label): ("ignore", label) for label in settings.ignore or ()}
         self.seen: dict[str, None] = {}
@@ -94,6 +96,19 @@ class Naming:
             raise InputError(
                 f"{source} has no variable or label {label!r}. {suggestion(label, self.seen)}", ("input", key)
             )
+
+
+def totals_among_parts(settings: ReadSettings) -> list[str]:
+    """A warning for each category whose list adds a total to other fields."""
+    warnings = []
+    for name, labels in settings.categories.items():
+        totals = [label for label in labels if subject(label) and is_total(label)]
+        if 0 < len(totals) < len(labels):
+            warnings.append(
+                f"input.categories adds {totals[0]} to the other fields of {name}. If it is their total, they count "
+                "twice: list only one or the other."
+            )
+    return warnings
 
 
 def is_preliminary(file_name: str) -> bool:

@@ -73,6 +73,7 @@ class Note(NamedTuple):
     text: str
     dry_matter_kg: float = 0  # how much it touches, where that applies
     substance: str = "dry matter"  # what that mass is of
+    region_has_fires: bool | None = None  # for a note whose text is a rule's region, which is told of if it has none
 
 
 @frozen

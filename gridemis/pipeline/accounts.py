@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from gridemis.core.categories import reported_as
+from gridemis.core.errors import listing
 from gridemis.core.periods import Span, describe_spans
 from gridemis.inputs.fuel import UNASSIGNED
 from gridemis.model.factor import Driver, Emission, amount
@@ -38,8 +39,7 @@ def summarise(execution: Execution, dry_run: bool) -> RunSummary:
     _add_totals(summary, plan)
     # Every nest reads the same input, so one tells of it.
     reports = next(iter(execution.reports.values()), [])
-    notes = [note for report in reports for note in report.notes] + execution.notes
-    summary.warnings = list(dict.fromkeys(summary.warnings + note_lines(notes)))
+    summary.warnings = list(dict.fromkeys(summary.warnings + warnings_of_the_numbers(execution)))
     read = _spans_asked_for(plan, reports)
     fingerprints = {Span.parse(text): fingerprint for text, fingerprint in plan.manifest.fingerprints.items()}
     months_may_be_alike = bool(job.series.settings.seasons) or job.series.scan.has_points
@@ -52,13 +52,31 @@ def summarise(execution: Execution, dry_run: bool) -> RunSummary:
     return summary
 
 
+def warnings_of_the_numbers(execution: Execution) -> list[str]:
+    """What came to light only as the months were read and written."""
+    reports = next(iter(execution.reports.values()), [])
+    notes = [note for report in reports for note in report.notes] + execution.notes
+    return note_lines(notes) + _empty_regions(notes)
+
+
 def note_lines(notes: Iterable[Note]) -> list[str]:
     tg_touched: dict[tuple[str, str], float] = {}
-    for text, kg, substance in notes:
+    for text, kg, substance, region_has_fires in notes:
+        if region_has_fires is not None:
+            continue
         tg_touched[text, substance] = tg_touched.get((text, substance), 0) + kg / _KG_PER_TG
     return [
         f"{text}: {tg:.4g} Tg of {substance}." if tg else f"{text}." for (text, substance), tg in tg_touched.items()
     ]
+
+
+def _empty_regions(notes: list[Note]) -> list[str]:
+    """A rule that acts on nothing may have a wrong sign in its box, or a wrong mask."""
+    with_fires = {note.text for note in notes if note.region_has_fires}
+    empty = sorted({note.text for note in notes if note.region_has_fires is False} - with_fires)
+    if not empty:
+        return []
+    return [f"A scale rule acts on nothing in this run, since none of its fires lie in {listing(empty)}. Check it."]
 
 
 def _outline(plan: Plan, dry_run: bool) -> RunSummary:

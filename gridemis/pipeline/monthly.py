@@ -15,7 +15,7 @@ from gridemis.core.periods import Month
 from gridemis.emissions.remainders import Remainder
 from gridemis.emissions.timing import Timing
 from gridemis.fields.auxiliary import AuxiliaryField
-from gridemis.fields.meaning.purposes import for_other_species, reversed_mask
+from gridemis.fields.meaning.purposes import for_other_category, for_other_species, reversed_mask
 from gridemis.fields.sampling import Sampler
 from gridemis.inputs.month import MonthReader
 from gridemis.inputs.pieces import Detail
@@ -186,6 +186,8 @@ class Loaders:
             values = sampler.field
             if values and not values.settings.units and (scaled := self.selection.scaled_by(name)):
                 self.series.opener.doubts += for_other_species(values.label, values.variable, scaled)
+                categories = self.selection.categories_scaled_by(name)
+                self.series.opener.doubts += for_other_category(values.label, values.variable, categories)
                 self.series.opener.doubts += reversed_mask(values.label, values.variable, values.flags())
         return self._opened[name]
 

@@ -155,6 +155,11 @@ class Selection:
                 scaled.append(emission.species.name)
         return scaled
 
+    def categories_scaled_by(self, field_name: str) -> list[str]:
+        response = Response(SampledField(field_name))
+        scales = [scale for emission in self.emissions for scale in emission.scales]
+        return sorted({scale.category for scale in scales if response in scale.responses})
+
     def _selected_by(self, names: Sequence[str]) -> tuple[set[int | None], set[str]]:
         """What a rule's names select: the positions of output species, and tables' species in a mechanism's sums."""
         positions, parts = set(), set[str]()

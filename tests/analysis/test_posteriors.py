@@ -145,6 +145,12 @@ def test_a_field_that_is_named_as_something_else(out, name, words):
     assert words in cli("scale", out, "--reference", "post.nc").stderr
 
 
+@pytest.mark.parametrize(("title", "is_told"), [("Prior CO from fires", True), ("Prior and posterior CO", False)])
+def test_a_prior_by_its_title(out, title, is_told):
+    xr.Dataset({"CO": PRIOR}, attrs={"title": title}).to_netcdf("post.nc")
+    assert ("called a prior" in cli("scale", out, "--reference", "post.nc").stderr) == is_told
+
+
 def test_a_prior_is_not_chosen_over_a_posterior(out):
     xr.Dataset({"CO_prior_fire": PRIOR, "CO_posterior": PRIOR}).to_netcdf("post.nc")
     with pytest.raises(gridemis.InputError, match="FILE:VARIABLE"):

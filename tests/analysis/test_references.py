@@ -174,6 +174,12 @@ def test_a_monthly_mean_counts_for_each_month(out, period, tg):
         ("Tg", "2015-06/2015-08", "annualised", "If it is per year"),
         ("Tg", "2015", "in Gg", "the units Tg are used"),
         ("Tg", "2015", "all sources", "fires alone"),
+        ("Tg", "2015", "June-August only", "taken as a whole year's"),
+        ("Tg", "2015", "Africa only", "taken as global"),
+        ("Tg", "2015", "savanna fires", "that of all fires"),
+        ("Tg", "2015", "anomaly above inventory", "the total itself"),
+        ("Tg", "2015", "global; mostly Africa", ""),
+        ("Tg", "2015", "January-December", ""),
         ("Tg/month", "2015", "monthly mean", ""),
         ("Tg", "2015", "annual total in Tg", ""),
         ("Tg", "2015", "sum of the monthly means", ""),
@@ -183,3 +189,9 @@ def test_a_note_that_speaks_against_its_row(out, units, period, note, words):
     Path("ref.csv").write_text(f"species,value,units,period,note\nCO,{CO_TG},{units},{period},{note}\n")
     told = cli("scale", out, "--reference", "ref.csv").stderr
     assert words in told if words else "note" not in told
+
+
+@pytest.mark.parametrize(("heading", "is_told"), [("value (Tg C)", True), ("value (Gg)", True), ("value (Tg)", False)])
+def test_units_in_the_heading_that_are_not_the_rows(out, heading, is_told):
+    Path("ref.csv").write_text(f"species,{heading},units,period\nCO,{CO_TG},Tg,2015\n")
+    assert ("the heading of its value" in cli("scale", out, "--reference", "ref.csv").stderr) == is_told

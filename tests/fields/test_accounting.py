@@ -66,7 +66,7 @@ def test_any_other_step_is_named_until_the_recipe_confirms_the_units(command, wo
     check(read(made, dry_run=True, units="kg"), "")
 
 
-@pytest.mark.parametrize(("command", "words"), [("", "ncwa over lev"), ("-y ttl", ""), ("-d lev,0", "")])
+@pytest.mark.parametrize(("command", "words"), [("", "ncwa over lev"), ("-y ttl", ""), ("-d lev,0", "ncwa over lev")])
 def test_a_mean_over_levels(command, words):
     levels = even(months(2), savanna=100).expand_dims(lev=[1.0, 2.0], axis=1)
     check(read(through(levels, f"ncwa -a lev {command}"), dry_run=True), words)

@@ -17,7 +17,7 @@ _KG_PER_M2 = (1e-12, 1e-9, 1e-7, 1e-6, 1e-4, 1e-3, 0.1, 1, 10, 1e4)  # from ng/m
 _MOLES = (1, 1e4 / AVOGADRO, 1 / AVOGADRO)  # mol, and molecules per cm2 and per m2
 _M2 = (1, 4046.86, 1e4, 1e6, 1e10)  # m2, acre, ha, km2 and Mha
 _SHARES = (1, 0.01)
-_CARBON_SHARES = (0.45, 0.47, 0.48, 0.5)
+_CARBON_SHARES = tuple(thousandths / 1000 for thousandths in range(440, 501))
 _HOURS = (1, 3, 6, 24)  # of the usual steps
 
 

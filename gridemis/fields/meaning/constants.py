@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from gridemis.core.frozen import frozen
 from gridemis.core.periods import SECONDS_PER_DAY
 from gridemis.fields.meaning.scripts import Multiple, Statement, multiple_of, statements_in
 
-_BASES = (0.45, 0.48, 28 / 12, 44 / 12, 46 / 30, 30 / 14, 46 / 14)  # carbon's share of fuel, CO, CO2; NOx's bases
+# Carbon's share of fuel, of CO and of CO2, and the bases of NOx.
+_BASES = (0.45, 0.46, 0.47, 0.48, 0.49, 28 / 12, 44 / 12, 46 / 30, 30 / 14, 46 / 14)
 _TIMES = (12, 24, 30, 365, 3600, SECONDS_PER_DAY, 30 * SECONDS_PER_DAY, 365 * SECONDS_PER_DAY)
 _PREFIXES = (100, 1e3, 1e4, 1e6, 1e9, 1e12)
 _NEAR = 0.015
@@ -37,6 +39,8 @@ class Constants:
                 factor = number.constant if verb == "mulc" else 1 / number.constant
                 unnamed = unnamed._times(factor, operator)
                 made = {target: before._times(factor, operator) for target, before in made.items()}
+            elif verb in ("mul", "ifthen", "ifnotthen"):  # an earlier formula may have made its mask
+                made = {target: replace(before, other_formula=None) for target, before in made.items()}
             elif verb in ("expr", "aexpr", "ncap2"):
                 for statement in statements_in(arguments):
                     made[statement.target] = _after(verb, statement, made, unnamed)

@@ -10,6 +10,7 @@ from gridemis.fields.meaning.sectors import doubt_other_sources
 from gridemis.fields.meaning.units_in_words import disagree, units_in
 from gridemis.fields.meaning.wording import Passage, first_saying, names_of, passages_of
 
+_MADE_INTO = re.compile(r"(?i)\bto (get|obtain)\b[^.,;]*")  # which tells of other units than the field's own
 _AN_AREA = r"(unit area|m2|m\^2|km2|square \w+|hectare|ha)"
 _PER_AREA = rf"per {_AN_AREA}\b"
 _A_PART = r"(land(?! ?(cover|use|type))|(vegetat\w+|burnable|pft|tile|patch|forest) area)"
@@ -40,7 +41,9 @@ _NOT_DRY = r"\b(wet|fresh)\W+(\w+\W+)?(biomass|weight|mass|matter)\b"
 _UNBURNED = r"available fuel|fuel load|standing biomass"
 _BURNED = r"burn|consum|combust|emi[st]"
 _EQUIVALENTS = r"CO2[ -]?e(q\w*)?\b|carbon dioxide equivalent"
-_A_STATISTIC = r"(standard (deviation|error)|uncertainty|variance|(?<!thermal )anomaly|increment)"
+_A_STATISTIC = (
+    r"(standard (deviation|error)|uncertainty|variance|spread|percentile|quantile|(?<!thermal )anomaly|increment)"
+)
 # A long name that is about such a thing, and does not just mention it.
 _DERIVED = (
     rf"^(\w+ )?{_A_STATISTIC}\b|\b{_A_STATISTIC}$|^(natural )?(log(10|arithm)?|ln)\b|posterior ?(minus|-) ?prior"
@@ -58,7 +61,8 @@ def derived_quantity(variable: Variable) -> str | None:
 
 def doubt_descriptions(evidence: Evidence, found: FieldUnits, step: Step, area: AreaBasis) -> None:
     variable, settings = evidence.variable, evidence.settings
-    names, everywhere = names_of(variable), passages_of(evidence)
+    names = names_of(variable)
+    everywhere = [Passage(place, _MADE_INTO.sub("", text)) for place, text in passages_of(evidence)]
 
     def doubt_if(pattern: str, reading: str, key: str, unless: str = "", within: list[Passage] = everywhere) -> None:
         if saying := first_saying(within, pattern, unless):
@@ -93,6 +97,10 @@ def doubt_descriptions(evidence: Evidence, found: FieldUnits, step: Step, area: 
     if found.per_time and not evidence.facts.is_an_inventory:
         pattern, unless = _AGAINST_A_RATE[found.per_time]
         doubt_if(pattern, f"a rate, by its units ({found.units.text})", "units", unless, names)
+    if found.per_time == "year" and step == "month":
+        doubt_if(r"monthly (sum|total)", f"a rate, by its units ({found.units.text})", "units", _PER_YEAR, names)
+    if found.units.text in ("1", "fraction"):
+        doubt_if(r"\bper ?cent(age)?\b|%|\bnumber of\b|\bcounts?\b", "a share of the cell", "units", within=names)
     if evidence.axis.count > 1:
         doubt_if(_RUNNING_TOTAL, f"each {step}'s own amount", "units")
     if found.units.text == variable.units:

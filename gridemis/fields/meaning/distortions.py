@@ -6,7 +6,7 @@ cdo has some 900 operators. So it is the harmless ones that are listed, and one 
 import re
 
 _KEEP_VALUES = (
-    r"sel\w+|del(ete|name|var|code|param|day|multi|gridcell|29feb)|split\w+|mask(lonlatbox|indexbox|region)",
+    r"sel(?!lev)\w+|del(ete|name|var|code|param|day|multi|gridcell|29feb)|split\w+|mask(lonlatbox|indexbox|region)",
     r"n?copy|clone|cat|merge(time|grid)?|(coll|dist)grid|replace|sort(name|var|code|param|level|taxis|timestamp)?",
     r"(un)?pack|bitrounding|invert(lat|lon|lev)|shifttime|ch(name|var|code|param|level\w?|unit|ltype|tabnum)",
     r"set(attribute|calendar|code|codetab|date|day|grid|gridarea|gridtype|level|ltype|mon|name|var|param|partab\w?)",
@@ -16,7 +16,7 @@ _KEEP_VALUES = (
 # These are compared with the field's units, its steps or its missing cells, and draw their own warnings.
 _JUDGED_ELSEWHERE = (
     r"(day|mon|yearmon|year|seas|timsel|tim|ymon|yday|run)(mean|avg|sum|cumsum|max|min|range|std1?|var1?|pctl|median)",
-    r"(ncra|ncwa)( -y \w+)?|inttime|intntime|intyear|deltat|detrend",
+    r"(ncra|ncwa)( -y \w+)?|(resample|coarsen)\(\)\.\w+\(\)|interp\(\)|inttime|intntime|intyear|deltat|detrend",
     r"remap(con2?|ycon|scon|mean|avg|sum|bil|bic|nn|dis|knn|laf)?|gridbox(mean|avg|sum)|intgrid\w*|samplegrid",
     r"smooth9?|setmissto(nn|dis)|fillmiss2?",
     r"(vert|ens)(mean|avg|sum|max|min|range|std1?|var1?|pctl)|varssum|add|subc|ymonsub|ln|log10|reci",
@@ -36,7 +36,7 @@ _MAKES_A_VALUE = re.compile(
 )
 _SUITS_A_VALUE = re.compile(
     r"minc?|maxc?|setrtoc2?|setrtomiss|setvrange|setvals|setmisstoc|setclonlatbox|setcindexbox|const|enlarge|duplicate"
-    r"|(zon|mer|fld)(mean|avg|median)|(ens|gridbox|remap)median|ncflint|ncwa over \w+"
+    r"|(zon|mer|fld)(mean|avg|median)|(ens|gridbox|remap)median|ncflint|ncwa over \w+|sellev\w+"
 )
 
 
@@ -84,4 +84,5 @@ def _spares_fires(operator: str) -> bool:
     low, high = numbers[:2]
     if name == "setvrange":
         return low <= 0 and high >= _ABOVE_ANY_FIRE
-    return name in ("setrtoc", "setrtomiss") and (high <= 0 or low >= _LEAST_FILL) and not any(numbers[2:])
+    is_of_fills = low >= _ABOVE_ANY_FIRE or (low >= _LEAST_FILL and high < 2 * low)
+    return name in ("setrtoc", "setrtomiss") and (high <= 0 or is_of_fills) and not any(numbers[2:])

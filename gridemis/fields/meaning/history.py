@@ -28,7 +28,7 @@ _CDO_AVERAGES_CELLS = re.compile(r"remap(con2?|ycon|scon|mean|avg)|gridbox(mean|
 _CDO_INTERPOLATES = re.compile(
     r"remap(bil|bic|nn|dis|knn|laf)?|intgrid\w*|samplegrid|smooth9?|setmissto(nn|dis)|fillmiss2?"
 )
-_CDO_SUMS_CELLS = re.compile(r"gridboxsum|remapsum")
+_CDO_SUMS_CELLS = re.compile(r"gridboxsum|remapsum|coarsen\(\)\.sum\(\)")
 _ARITHMETIC = re.compile(
     r"(mul|div)(c|dp[my])?|a?exprf?|ncap2|ncflint|ncdiff|(gt|ge|lt|le|eq|ne)c?|setunit|setattribute"
 )
@@ -171,7 +171,9 @@ class History:
 
 def _derived_by(operators: list[str]) -> str | None:
     derivation = None
-    for operator in operators:
+    for before, operator in itertools.pairwise(["", *operators]):
+        if (before, operator) == ("addc", "reci"):  # an MCE is 1 / (1 + CO/CO2)
+            continue
         if derivation and operator == _DERIVATIONS[derivation]:
             derivation = None
         elif operator in _DERIVATIONS:
@@ -259,6 +261,8 @@ def _averages_years(operator: str) -> bool:
 def _time_statistic(operator: str) -> tuple[Method, Step | None] | None:
     if operator.startswith(("ncra", "ncwa")):
         return _NCO_METHODS.get(operator.partition(" -y ")[2] or "avg", "other"), None
+    if operator.startswith("resample()"):
+        return "sum" if "sum" in operator else "mean", None
     if operator in ("inttime", "intntime", "intyear", "deltat", "detrend"):
         return "other", None
     match = _CDO_OVER_TIME.fullmatch(operator)
@@ -271,9 +275,9 @@ def _time_statistic(operator: str) -> tuple[Method, Step | None] | None:
 
 
 def _regridding(operator: str) -> Literal["mean", "interpolation", "sum"] | None:
-    if operator == "ncremap" or _CDO_AVERAGES_CELLS.fullmatch(operator):
+    if operator in ("ncremap", "coarsen().mean()") or _CDO_AVERAGES_CELLS.fullmatch(operator):
         return "mean"
-    if operator == "ncks with a stride" or _CDO_INTERPOLATES.fullmatch(operator):
+    if operator in ("ncks with a stride", "interp()") or _CDO_INTERPOLATES.fullmatch(operator):
         return "interpolation"
     return "sum" if _CDO_SUMS_CELLS.fullmatch(operator) else None
 

@@ -18,6 +18,8 @@ _SUBTRACTION = re.compile(r"(?<![^\s=])-?(sub|sbt|subtract|ncdiff)\s")
 _STAGE = re.compile(r"prior|post(?!.?proc)")  # of an inversion
 
 _JOINS = re.compile(r"(?<![^\s=])-?(add|enssum|cat|mergetime)((?: [^-\s]\S*)+) \S+$")  # with its files, and its output
+_OF_XARRAY = re.compile(r"\b(resample|coarsen)\([^()]*\)\.(mean|sum)\(")
+_IN_WORDS = re.compile(r"(?i)\bmonthly (mean|average|sum)s?\b.*\b(daily|days)\b")
 _MEMBER = re.compile(r"(?i)(?<![a-z])(mem(ber)?|ens(emble)?|reali[sz]ation)[_-]?\d")
 _OPTION_WITH_A_VALUE = r"-[bfgkmPtz]|--(percentile|timestat_date|worker|chunksize|nsb|pedantic_level|filter)"
 _OPTIONS = re.compile(
@@ -44,7 +46,21 @@ def operators_in(history: str) -> list[str]:
             operators += _of_an_inversion(f"{program} {arguments}".lower())
             operators += _of_cdo(arguments) if program == "cdo" else _of_nco(program, arguments)
             operators += _of_a_formula(arguments) if program == "ncap2" or "expr," in arguments else []
+        else:
+            operators += _of_a_script(line)
     return operators
+
+
+def _of_a_script(line: str) -> list[str]:
+    """The steps of xarray that a user has noted by hand.
+
+    >>> _of_a_script("2024-03-01: ds.resample(time='MS').mean()"), _of_a_script("Monthly means of daily files")
+    (['resample().mean()'], ['resample().mean()'])
+    """
+    steps = [f"{name}().{method}()" for name, method in _OF_XARRAY.findall(line)]
+    if not steps and (words := _IN_WORDS.search(line)):
+        steps.append(f"resample().{'mean' if words[1].lower() in ('mean', 'average') else 'sum'}()")
+    return steps + ["interp()"] * bool(re.search(r"\.interp(_like)?\((?!time)", line))
 
 
 def files_multiplied(history: str) -> tuple[str, ...]:
@@ -161,6 +177,8 @@ def _strides_of_ncks(arguments: str) -> list[str]:
     operators = []
     if _STRIDE.search(arguments):
         operators.append("ncks with a stride")
+    if re.search(r"-d ?lev\w*,", arguments):
+        operators.append("sellevel")
     if _MONTHLY_STRIDE.search(arguments):
         operators.append("ncks with a stride in time")
     return operators
@@ -192,12 +210,11 @@ def _statistic_over_time(program: str, arguments: str) -> list[str]:
 
 
 def _statistic_over_other_axes(program: str, arguments: str) -> list[str]:
-    """A sum keeps the total, and so does dropping an axis of which one entry was picked."""
+    """Only a sum keeps the total."""
     over = re.search(r"(?<!\S)-a ?([\w,]+)", arguments)
     if program != "ncwa" or not over or _OF_NCES.get(_operation(arguments)) == "enssum":
         return []
-    axes = [axis for axis in over[1].split(",") if "time" not in axis]
-    return [f"ncwa over {axis}" for axis in axes if not re.search(rf"-d ?{axis},[^,\s]+\s", arguments)]
+    return [f"ncwa over {axis}" for axis in over[1].split(",") if "time" not in axis]
 
 
 def _packing_of_ncpdq(arguments: str) -> list[str]:

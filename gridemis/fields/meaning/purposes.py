@@ -1,10 +1,12 @@
 """What a mask or a gridded value says that it is for, where a recipe uses it for something else."""
 
+import itertools
 import re
 from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from gridemis.core.categories import ALL_FIRES, is_among, known_category, shown_as
 from gridemis.core.errors import listing
 from gridemis.core.species import known_species, species
 from gridemis.fields.files.container import Variable
@@ -18,6 +20,15 @@ _NOWHERE = r"ocean|\bsea\b|water|none|background|masked|missing|fill|no ?data|\b
 _MEANS = r" ?(=|:|is|for|means|marks) ?"
 _REVERSED = rf"(?<![\d.])(0{_MEANS}{_INSIDE}|1{_MEANS}{_OUTSIDE})"
 _NO_SCALE_FACTOR = r"\bprior ?(/|over|to) ?posterior|averaging kernel|\(1 ?\+ ?[a-z]\w*\)|^(log|log10|ln) scal\w+"
+_OTHER_USE = r"\bexp ?\(|\bdivide\w*\b.* by (this|it)\b|\b(model|simulat)\w* ?(/|over|to) ?obs\w*"
+# Names of a factor that is no inversion's result for fires.
+_OTHER_FACTOR = r"^(?!.*post).*\b(prior scal\w+|(sf|scale) prior)|^(?!.*(fire|burn)).*\b(anthro\w*|fossil|biogenic)\b"
+_OTHER_THAN = {
+    "scale factor": _OTHER_FACTOR,
+    "MCE": r"\b(flaming|smou?ldering) (fraction|share)|mass[ -]based|by mass",
+    "fuel load": r"\b(wet|fresh)\W+(\w+\W+)?(biomass|weight|mass|matter|fuel)\b",
+    "combustion completeness": r"\b(remaining|residual|unburn(ed|t)|left after)\b",
+}
 # Words for a change, which is 0 where a scale factor is 1.
 _A_CHANGE = (
     r"\b(fractional|relative|percent(age)?) (adjustment|correction|perturbation|increase|decrease|reduction|deviation"
@@ -49,6 +60,11 @@ def other_meaning(variable: Variable, wanted: str, file_name: str = "") -> str |
         for passage in (*names_of(variable), *remarks_on(variable), name_of_file(file_name)):
             if words := re.search(f"{_NO_SCALE_FACTOR}|{_A_CHANGE}", passage.text, re.IGNORECASE):
                 return words[0]
+        for passage in (*names_of(variable), *remarks_on(variable)):
+            if words := re.search(_OTHER_USE, passage.text, re.IGNORECASE):
+                return words[0]
+    if wanted in _OTHER_THAN:
+        patterns.append(_OTHER_THAN[wanted])
     found = (words[0] for pattern in patterns if (words := re.search(pattern, names, re.IGNORECASE)))
     return derived_quantity(variable) or next(found, None) or _other_kind(variable, names, wanted)
 
@@ -91,6 +107,20 @@ def for_other_species(label: str, variable: Variable, scaled: Collection[str]) -
     return [
         f"{label} is named for {listing(named)}, but scales only {listing(scaled, 5)}. Choose another variable, limit "
         "the rule with species, or set its units to confirm it."
+    ]
+
+
+def for_other_category(label: str, variable: Variable, scaled: Collection[str]) -> list[str]:
+    """A warning, if a grid of scale factors is named for one category, and acts on another."""
+    words = re.findall(r"[a-z]+", f"{variable.short_name} {variable.text('long_name')}".lower())
+    phrases = [*words, *map(" ".join, itertools.pairwise(words))]
+    named = {name for phrase in phrases if phrase != "temp" and (name := known_category(phrase))}
+    others = [shown_as(name) for name in scaled if name != ALL_FIRES and not is_among(name, named)]
+    if not named or not others:
+        return []
+    return [
+        f"{label} is named for {listing(sorted(named))}, but scales {listing(others, 5)}. Limit the rule with "
+        "categories, or set the grid's units to confirm it."
     ]
 
 

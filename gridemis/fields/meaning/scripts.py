@@ -16,7 +16,7 @@ _STATEMENT = re.compile(
     r"(?:where ?\((?P<where>.*)\) ?)?\*?(?P<target>\w+)(?:\[.*?\])? ?(?P<sign>[-+*/]?)=(?P<value>.*)"
 )
 _CASTS = ("float", "double", "sum", "total", "ttl")
-_NO_NEGATIVES = r"\(?(\w+)<=?0\.?0?\)?\?0\.?0?:\1|\(?(\w+)>=?0\.?0?\)?\?\2:0\.?0?"
+_NO_NEGATIVES = r"\(?(\w+)<=?0\.?0?\)?\?0\.?0?:\1|\(?(\w+)>=?0\.?0?\)?\?\2:0\.?0?|max\((\w+),0\.?0?\)"
 _LONGEST = 2000  # characters
 
 
@@ -51,7 +51,7 @@ def statements_in(script: str) -> list[Statement]:
                 continue
             value = ""  # which is no product
         elif cleared := re.fullmatch(_NO_NEGATIVES, value):
-            value = cleared[1] or cleared[2]
+            value = next(filter(None, cleared.groups()))
         elif found["sign"]:
             value = f"{target}{found['sign']}({value})"
         statements.append(Statement(target, value, text))

@@ -25,6 +25,7 @@ _LENGTHS = {
 }
 _SHORTER_THAN: dict[Step, tuple[str, ...]] = {"month": ("hours", "days"), "year": ("hours", "days", "months")}
 _ADJECTIVES = {"hours": "hourly", "days": "daily", "months": "monthly"}
+_INTERVAL = "The interval in its cell_methods"
 _SPEAKS_OF: dict[Step, str] = {"month": "mon", "year": "annual|year|yr"}
 
 
@@ -38,6 +39,8 @@ def doubt_shorter_steps(evidence: Evidence, intervals: Intervals, is_a_rate: boo
     if evidence.file.history.over_time or re.search(_SPEAKS_OF[step], units):
         return
     stated = _stated_lengths(evidence)
+    if step == "month" and _in_attributes(stated, "months"):
+        stated.pop(_INTERVAL, None)  # in CF that is the spacing of the steps that were averaged
     for shorter in _SHORTER_THAN[step]:
         if sign := _in_attributes(stated, shorter) or _in_words(evidence, shorter, step, is_a_rate):
             right = f"mean of its {shorter}, and not their sum"
@@ -63,7 +66,7 @@ def _stated_lengths(evidence: Evidence) -> dict[str, str]:
     # A model gives its own time step here, so only a day or a month is a sign.
     interval = re.search(r"interval: *(1 \w+)", evidence.variable.text("cell_methods"))
     if interval and not re.fullmatch(_LENGTHS["hours"], interval[1], re.IGNORECASE):
-        stated["The interval in its cell_methods"] = interval[1]
+        stated[_INTERVAL] = interval[1]
     return stated
 
 

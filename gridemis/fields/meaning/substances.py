@@ -241,7 +241,8 @@ def _hint_of_an_emission(evidence: Evidence) -> str | None:
         return None
     if words := re.search(_OF_CARBON, summary):
         return f"Its description, or the file's, speaks of {words[0]}"
-    if evidence.variable.short_name.lower() in _LAND_MODELS_CARBON:
+    names = (evidence.variable.short_name, _attribute(evidence, "variable_id"))
+    if any(name.lower() in _LAND_MODELS_CARBON for name in names):
         return "Land models give that name to the carbon of fires"
     file_name = name_of_file(evidence.store.file_name)
     if re.search(r"(?i)dry|\bdm\b", file_name.text):

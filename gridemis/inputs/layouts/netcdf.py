@@ -18,7 +18,7 @@ from gridemis.fields.meaning.intervals import Intervals, intervals_of
 from gridemis.fields.meaning.substances import stated_substance
 from gridemis.fields.reader import AmountField
 from gridemis.inputs.layouts.dialects import Dialect, dialect_of
-from gridemis.inputs.naming import Naming, is_preliminary
+from gridemis.inputs.naming import Naming, is_preliminary, totals_among_parts
 from gridemis.inputs.pieces import TOTAL, UNSORTED, Detail, Piece, Scan, ScanRequest, check_same_grid
 from gridemis.inputs.roles import BASIS_REGIONS, Classifier
 from gridemis.inputs.settings import ReadSettings
@@ -86,7 +86,7 @@ def scan_stores(stores: list[Store], request: ScanRequest) -> Scan:
         if not only_compared:
             doubts += group.evidence.doubts
     result.warnings += dict.fromkeys(text for found in contents for text in found.warnings)
-    result.warnings += own_category_warnings(contents)
+    result.warnings += own_category_warnings(contents) + totals_among_parts(request.settings)
     result.doubt(warnings_of(doubts))
     result.may_be_one_day = warnings_of(doubt for doubt in doubts if doubt.topic == MAY_BE_ONE_DAY)
     result.histories += dict.fromkeys(source.file.history for source in sources)

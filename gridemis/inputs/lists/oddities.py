@@ -7,7 +7,7 @@ import numpy as np
 
 from gridemis.core.arrays import Array
 from gridemis.core.frozen import frozen
-from gridemis.fields.meaning.missing import looks_like_fill, outlying_fill
+from gridemis.fields.meaning.missing import looks_like_fill
 from gridemis.inputs.lists.cells import Cells
 from gridemis.inputs.lists.columns import Columns
 from gridemis.inputs.lists.headings import Column
@@ -19,6 +19,7 @@ _FEWEST_RISES = 10
 _FEWEST_REPEATED_DAYS, _MOST_DAYS = 4, 0.8
 _MOST_ROWS_SORTED = 20_000
 _LEAST_FILL = 9999
+_LIGHTEST_FUEL, _HEAVIEST_FUEL = 0.005, 90  # kg/m2, as the mean of many fires; deep peat comes to some 60
 
 
 def many_repeats(block: Block, alike_in: Sequence[str] = ()) -> int:
@@ -29,10 +30,15 @@ def many_repeats(block: Block, alike_in: Sequence[str] = ()) -> int:
         keys = (keys ^ (keys >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15) + values.astype(float).view(np.uint64)
     keys.sort()
     repeats = int(np.count_nonzero(keys[1:] == keys[:-1]))
-    if repeats >= max(_FEWEST_REPEATS, _LEAST_SHARE_OF_REPEATS * len(keys)):
+    is_all_twice = not alike_in and 2 * repeats >= len(keys) and repeats > 1 and _amounts_differ(block)
+    if is_all_twice or repeats >= max(_FEWEST_REPEATS, _LEAST_SHARE_OF_REPEATS * len(keys)):
         return repeats
     are_copies = not alike_in and repeats > _LEAST_SHARE_OF_COPIES * len(keys) and _amounts_vary(block)
     return repeats if are_copies else 0
+
+
+def _amounts_differ(block: Block) -> bool:
+    return any(values.min() < values.max() for name, values in block.arrays.items() if name not in (LAT, LON, CLASS))
 
 
 def _amounts_vary(block: Block) -> bool:
@@ -52,6 +58,7 @@ def oddities_of(cells: Cells, block: Block, columns: Columns) -> list[str]:
                 f"{column.heading.text} is {fill:g} in places, which is used. If that marks missing data, remove "
                 "those rows."
             )
+    found += _doubts_of_fuel(block, columns)
     if columns.observer and many_repeats(block, (LAT, LON, CLASS)) > many_repeats(block):
         found.append(
             f"many rows have the day and place of another, and all are added up, whatever their {columns.observer}. "
@@ -61,6 +68,18 @@ def oddities_of(cells: Cells, block: Block, columns: Columns) -> list[str]:
     if len(block.days) > 1 and (mass := _column_of_the_mass(columns)) and not mass.column.is_per_day:
         found += _doubts_of_days(_ByPlace.of(block, block.arrays[mass.array]), mass)
     return found
+
+
+def _doubts_of_fuel(block: Block, columns: Columns) -> list[str]:
+    """A list that has both areas and masses shows the fuel that burned on each m2."""
+    if not {AREA, DRY_MATTER} <= block.arrays.keys() or columns.substance != "DM":
+        return []
+    area = float(block.arrays[AREA].sum())
+    kg_per_m2 = float(block.arrays[DRY_MATTER].sum()) / area if area else 0
+    if not kg_per_m2 or _LIGHTEST_FUEL <= kg_per_m2 <= _HEAVIEST_FUEL:
+        return []
+    how = f"over {_HEAVIEST_FUEL}" if kg_per_m2 > _HEAVIEST_FUEL else f"under {_LIGHTEST_FUEL}"
+    return [f"its fires burn {how} kg on each m2 of their area, unlike any vegetation. Check its columns' units."]
 
 
 class _Mass(NamedTuple):
@@ -94,11 +113,11 @@ def _doubts_of_days(rows: "_ByPlace", mass: _Mass) -> list[str]:
 
 
 def _likely_fill(values: Array) -> float | None:
-    """A largest value such as 99999, which several rows hold or which dwarfs the rest."""
+    """A largest value such as 99999, which only some rows hold."""
     largest = float(np.nanmax(values, initial=0))
     if largest < _LEAST_FILL or not looks_like_fill(largest):
         return None
-    return largest if 1 < np.count_nonzero(values == largest) < len(values) else outlying_fill(values)
+    return largest if np.count_nonzero(values == largest) < len(values) else None
 
 
 @frozen

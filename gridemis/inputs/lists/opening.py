@@ -26,6 +26,7 @@ from gridemis.inputs.naming import Naming
 from gridemis.inputs.pieces import ScanRequest
 from gridemis.text import kinds
 from gridemis.text.encodings import read_bytes
+from gridemis.text.rows import COMMENT
 from gridemis.text.sheet_marks import warnings_of
 from gridemis.text.workbooks import workbook_sheets
 
@@ -59,10 +60,11 @@ def open_file(path: Path, request: ScanRequest, naming: Naming) -> FireList:
         columns.warnings.append(
             f"only its first sheet of fires is read, and it has {others} more. Join them into one, or hide the others."
         )
-    if multiplier := _MULTIPLIER.search(head.title):
+    comments = [line for line in head.lines if COMMENT.match(line)]
+    if multiplier := _MULTIPLIER.search("\n".join([head.title, *comments])):
         columns.warnings.append(
-            f"its title says {multiplier[0]!r}, which is not applied. Put it in the units, as in dry_matter (1000 t), "
-            "and take it out of the title."
+            f"its {'title' if multiplier[0] in head.title else 'comment'} says {multiplier[0]!r}, which is not "
+            "applied. Put it in the units, as in dry_matter (1000 t), and take those words out."
         )
     is_dry_matter = columns.has_dry_matter and columns.substance == "DM" and not request.settings.quantity
     if is_dry_matter and not (columns.species or columns.unused_species) and (words := _OF_CARBON.search(head.title)):

@@ -1,4 +1,4 @@
-"""Cells in a list's unread columns which say that their row is no fire, or is not to be counted."""
+"""Cells in a list's unread columns which say that their row is no fire, is not to be counted, or has other amounts."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -14,6 +14,7 @@ _NO_FIRE = re.compile(
 )
 _DROP_IF_TRUE = re.compile(r"(is)?(dup(licated?)?|false(alarm|positive)|(gas)?flare|excluded?|rejected|deleted)(flag)?")
 _DROP_IF_FALSE = re.compile(r"(is)?(valid|keep|included?|use|accepted|confirmed|fire|burned)(flag)?")
+_NOT_DRY = re.compile(r"(?i)(wet|fresh|green)( (weight|mass|basis|biomass)\b.*| ?\(.*moisture.*)")
 _TRUE, _FALSE = ("true", "yes", "y", "1", "1.0"), ("false", "no", "n", "0", "0.0")
 _NO_VEGETATION = ("1", "2", "3")  # FIRMS's types: a volcano, another static source, offshore
 
@@ -32,7 +33,19 @@ def doubts_of_rows(unread: Sequence[Column], rows: Iterable[Sequence[object]]) -
                 f"the column {column.heading.text} says {marks[0]!r} in some rows, but it is not read, so they all "
                 "count as fires. Remove those rows, or list the column under input.ignore."
             )
+        elif doubt := _doubt_of_amounts(column, texts):
+            doubts.append(f"the column {column.heading.text} {doubt}, or list it under input.ignore.")
     return doubts
+
+
+def _doubt_of_amounts(column: Column, texts: set[str]) -> str | None:
+    filled = sorted(text.strip() for text in texts if text.strip())
+    if wet := next((text for text in filled if _NOT_DRY.fullmatch(text)), None):
+        return f"says {wet!r}, but all masses are taken as dry. Convert them"
+    is_for_text = column.heading.key in ("note", "notes", "comment", "comments", "remark", "remarks", "source")
+    if is_for_text and filled and all(re.fullmatch(r"\d{3}(\.\d+)?", text) for text in filled):
+        return f"holds only groups of digits such as {filled[0]}, as if commas had split the amounts. Take those out"
+    return None
 
 
 def _is_a_mark(heading: str, cell: str, is_of_firms: bool) -> bool:

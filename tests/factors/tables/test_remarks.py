@@ -24,6 +24,8 @@ from even_fields import even, months, read, said
         ("species,savanna,comment\nCO,65,\nHCN,4,ppb/ppm", "its note says 'ppb/ppm'"),
         ("species,savanna,comment\nCO,20,standard deviation", "its note says 'standard deviation'"),
         ("species,savanna,comment\nCO,65,mean with a standard deviation of 20", ""),
+        ("species,savanna\nPM2.5,72\nPM10,8.5", "PM10, which holds it"),
+        ("species,savanna\nPM2.5,7.2\nPM10,8.5", ""),
         ("species,savanna\nCO,0.065\nCO2,1.65", "far below any fire's"),
     ],
 )

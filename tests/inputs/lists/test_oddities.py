@@ -1,5 +1,7 @@
 """Columns that seem to hold something else than each row's own amount. The fires are invented."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -94,3 +96,27 @@ def test_an_unread_column_that_marks_rows_as_no_fire(heading, usual, odd, is_tol
     for source in (path, pd.read_csv(path)):
         assert ("count as fires" in said(read(source, recipe={"period": "2018-07"}))) == is_told
     assert "count as fires" not in said(read(path, recipe={"period": "2018-07"}, ignore=heading))
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"area_m2": 0.01}, "over 90 kg on each m2"),
+        ({"area_m2": 1e6}, "under 0.005 kg on each m2"),
+        ({"note": ["000", "250"] * 20}, "as if commas had split"),
+        ({"basis": "wet (20% moisture)"}, "taken as dry"),
+        ({"dry_matter_kg": [9999, *(20 * GROWTH.ravel()[1:])]}, "is 9999 in places"),
+        ({"area_m2": 50, "basis": "dry", "note": "seen twice"}, ""),
+    ],
+)
+def test_other_columns_that_speak_against_the_amounts(columns, words):
+    told = said(read(fires(**{"dry_matter_kg": GROWTH.ravel()} | columns), dry_run=True))
+    assert words in told if words else not any(doubt in told for doubt in ("each m2", "the column", "in places"))
+
+
+def test_a_short_list_that_has_every_row_twice_and_a_multiplier_below():
+    rows = "1,20,2018-07-01,savanna,5\n2,20,2018-07-31,savanna,7\n"
+    Path("fires.csv").write_text(f"lat,lon,date,category,dry_matter (t)\n{rows}{rows}# in thousands\n")
+    told = said(read("fires.csv", dry_run=True))
+    assert "its comment says 'in thousands'" in told
+    assert "2 rows have the day, place and amounts of another" in told
