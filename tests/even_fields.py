@@ -75,3 +75,8 @@ def read(source="dm.nc", recipe=None, dry_run=False, **input_keys):
 
 def said(summary):
     return " ".join(summary.warnings)
+
+
+def check(summary, words):
+    """The warnings hold these words, or without words there are none."""
+    assert words in said(summary) if words else summary.warnings == [], summary.warnings

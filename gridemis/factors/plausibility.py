@@ -89,7 +89,8 @@ def _too_little(grams: Mapping[Species, float], category: str) -> list[str]:
 
 def _finer_exceeds_coarser(factors: FactorResolver, grams: Mapping[Species, float], category: str) -> list[str]:
     """PM2.5 is a part of PM10. Compilations of different studies may have it a little larger."""
-    fine, coarse = grams.get(species("PM2.5")), factors.get(species("PM10"), category)
+    fine = grams.get(species("PM2.5"))
+    coarse = factors.get(species("PM10"), category) if fine else None
     if not fine or coarse is None or coarse is NOTHING or not coarse.value or fine <= _FAR * coarse.value:
         return []
     return [f"PM2.5 for {category} is {fine:.3g} g/kg, but PM10, which holds it, is {coarse.value:.3g}. Check both."]

@@ -25,6 +25,7 @@ from gridemis.fields.meaning.missing import beyond_valid_range, fill_hint, looks
 from gridemis.fields.meaning.purposes import other_meaning
 from gridemis.fields.meaning.reading import Reading
 from gridemis.fields.meaning.substances import DRY_MATTER
+from gridemis.fields.meaning.value_histories import unsuited_to_a_map, unsuited_to_a_value
 from gridemis.fields.meaning.values import ValueSteps, chosen_variable, read_as_values
 from gridemis.grids.latlon import LatLonGrid
 from gridemis.model.factor import LARGEST_LIKELY_SCALE, Quantity
@@ -35,7 +36,6 @@ _WHOLE = 0.02  # packing moves a class's number by less than this
 _LEAST_EFFICIENCY = 0.4
 _SMOULDERING_MCE = 0.65  # even the CE of smouldering, which is the lower, is about this (Hardy et al., 2001)
 _FINER = 1.01
-_KEEPS_CODES = re.compile(r"remap(nn|laf)|samplegrid|setmisstonn|ncks|nearest")
 _MANY_ZEROS = 0.05  # of a category's mass in a month
 
 
@@ -51,6 +51,7 @@ class AuxiliaryField:
     cache: FieldCache
     file_name: str = ""
     history: History = dataclass_field(default_factory=History)
+    constants: Constants = dataclass_field(default_factory=Constants)
 
     @classmethod
     def open(cls, settings: GridFile, store: Store | None = None, cache: FieldCache | None = None) -> "AuxiliaryField":
@@ -65,7 +66,19 @@ class AuxiliaryField:
         steps, reading = read_as_values(evidence)
         warnings = tuple(warnings_of(evidence.doubts))
         horizontal, history = evidence.file.horizontal, evidence.file.history
-        return cls(label, settings, horizontal, variable, steps, reading, warnings, cache, store.file_name, history)
+        return cls(
+            label,
+            settings,
+            horizontal,
+            variable,
+            steps,
+            reading,
+            warnings,
+            cache,
+            store.file_name,
+            history,
+            evidence.constants,
+        )
 
     @classmethod
     def beside(cls, file: FieldFile, variable: Variable, cache: FieldCache) -> "AuxiliaryField":
@@ -143,14 +156,8 @@ class AuxiliaryField:
         return np.asarray(np.clip(values, 0, 1))
 
     def doubts_as_a_map(self, has_codes: bool) -> list[str]:
-        """Of a mask or a map of classes. The mean of two codes may be a third, so those must not be blended."""
-        if self.settings.units:
-            return []
-        steps = [self.history.value_distorted_by and f"{self.history.value_distorted_by} in its history"]
-        if has_codes:
-            steps += [step.evidence for step in self.history.regriddings if not _KEEPS_CODES.match(step.evidence)]
-        step = next(filter(None, steps), None)
-        if not step:
+        step = unsuited_to_a_map(self.history, has_codes)
+        if not step or self.settings.units:
             return []
         return [
             f"{self.label} has {step}, which may have moved or blended its regions. Use the original, with "
@@ -251,15 +258,9 @@ class AuxiliaryField:
             burned.note(f"{self.label} {cause}, but {confirm}", fires.mass[low].sum())
 
     def _odd_step(self, quantity: Quantity, month: Month) -> str | None:
-        """A step of its history that does not suit the quantity. Fuel loads are added, but factors are not."""
-        history = self.history
-        if step := history.derived_by or history.value_distorted_by:
-            return step
-        constants = Constants.of(history.operators, self.variable.short_name)
-        if quantity.name == "fuel load":
-            return None if constants.only_scale or history.sets_units else ", ".join(constants.steps)
-        is_a_plain_sum = history.operators[-1:] == ("add",) and constants.product == 1
-        return "add" if is_a_plain_sum and not self._is_a_mask(quantity, month) else None
+        step = unsuited_to_a_value(self.history, self.constants, quantity.name)
+        is_a_union_of_masks = step == "add" and self._is_a_mask(quantity, month)
+        return None if is_a_union_of_masks else step
 
     def _doubt_zeros(self, quantity: Quantity, zeros: Array, burned: MonthlyFires, fires: CategoryFires) -> None:
         """Many programs write 0 where they have no value, as outside an inversion's domain."""

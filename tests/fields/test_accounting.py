@@ -5,14 +5,10 @@ import random
 
 import pytest
 
-from even_fields import days, even, months, read, said, through, values_at
+from even_fields import check, days, even, months, read, said, through, values_at
 from gridemis.fields.meaning.constants import Constants
 
 FLUX = "kg m-2 s-1"
-
-
-def check(summary, words):
-    assert words in said(summary) if words else summary.warnings == []
 
 
 @pytest.mark.parametrize(

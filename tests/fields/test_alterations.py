@@ -4,15 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from even_fields import LAT, bounded, days, even, months, read, said, through, values_at
+from even_fields import LAT, bounded, check, days, even, months, read, through, values_at
 from support import tool
 
 FLUX = "kg m-2 s-1"
 JANUARY = days("2020-01-01", "2020-01-31")
-
-
-def check(summary, words):
-    assert words in said(summary) if words else summary.warnings == []
 
 
 def with_gaps(dataset, gap=np.nan):

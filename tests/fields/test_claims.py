@@ -4,14 +4,10 @@ import numpy as np
 import pytest
 
 import gridemis
-from even_fields import A_TENTH_IS_CO, NORTH, even, months, read, said, saved, through, values_at
+from even_fields import A_TENTH_IS_CO, NORTH, check, even, months, read, said, saved, through, values_at
 
 TWO = months(2)
 FUEL = {"factors": [{"table": {"CO": 100, "CO2": 1600, "C": 450, "OC": 3}}]}
-
-
-def check(summary, words):
-    assert words in said(summary) if words else summary.warnings == []
 
 
 @pytest.mark.parametrize(

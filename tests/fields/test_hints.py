@@ -4,16 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from even_fields import AREA, bounded, even, months, read, said, through, values_at
+from even_fields import AREA, bounded, check, even, months, read, through, values_at
 from gridemis import InputError
 
 TWO = months(2)
 PLAIN = even(TWO, savanna=100)
 OWN_SPECIES = {"factors": "inventory"}
-
-
-def check(summary, words):
-    assert words in said(summary) if words else summary.warnings == []
 
 
 @pytest.mark.parametrize(

@@ -6,14 +6,10 @@ import numpy as np
 import pytest
 
 import gridemis
-from even_fields import bounded, days, even, months, read, said, through, values_at
+from even_fields import bounded, check, days, even, months, read, through, values_at
 
 TWO = months(2)
 FLUX = "kg m-2 s-1"
-
-
-def check(summary, words):
-    assert words in said(summary) if words else summary.warnings == []
 
 
 @pytest.mark.parametrize(

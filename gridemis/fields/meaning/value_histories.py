@@ -1,0 +1,25 @@
+"""Steps in the history of a gridded value, a mask or a map of codes that do not suit it."""
+
+import re
+
+from gridemis.fields.meaning.constants import Constants
+from gridemis.fields.meaning.history import History
+
+_KEEPS_CODES = re.compile(r"remap(nn|laf)|samplegrid|setmisstonn|ncks|nearest")
+
+
+def unsuited_to_a_map(history: History, has_codes: bool) -> str | None:
+    """The mean of two codes may be a third, so those must not be blended."""
+    if history.value_distorted_by:
+        return f"{history.value_distorted_by} in its history"
+    blending = (step.evidence for step in history.regriddings if not _KEEPS_CODES.match(step.evidence))
+    return next(blending, None) if has_codes else None
+
+
+def unsuited_to_a_value(history: History, constants: Constants, quantity: str) -> str | None:
+    """Fuel loads may be added up, but factors may not."""
+    if step := history.derived_by or history.value_distorted_by:
+        return step
+    if quantity == "fuel load":
+        return None if constants.only_scale or history.sets_units else ", ".join(constants.steps)
+    return "add" if history.operators[-1:] == ("add",) and constants.product == 1 else None
