@@ -25,7 +25,12 @@ from gridemis.fields.meaning.missing import beyond_valid_range, fill_hint, looks
 from gridemis.fields.meaning.purposes import other_meaning
 from gridemis.fields.meaning.reading import Reading
 from gridemis.fields.meaning.substances import DRY_MATTER
-from gridemis.fields.meaning.value_histories import unsuited_to_a_map, unsuited_to_a_value
+from gridemis.fields.meaning.value_histories import (
+    mean_in,
+    says_zero_is_no_value,
+    unsuited_to_a_map,
+    unsuited_to_a_value,
+)
 from gridemis.fields.meaning.values import ValueSteps, chosen_variable, read_as_values
 from gridemis.grids.latlon import LatLonGrid
 from gridemis.model.factor import LARGEST_LIKELY_SCALE, Quantity
@@ -247,6 +252,12 @@ class AuxiliaryField:
             burned.note(f"{self.label} has {words!r} in its names, but {confirm}", fires.mass.sum())
         elif operator := self._odd_step(quantity, burned.month):
             burned.note(f"{self.label} has {operator} in its history, but {confirm}", fires.mass.sum())
+        elif mean := self._mean_over_zeros(quantity, burned.month):
+            note = (
+                f"{self.label} has 0 for no value, and was averaged ({mean}), so it may be too low. Make the zeros "
+                "missing before the mean, as with cdo setctomiss,0, or set its units to confirm it"
+            )
+            burned.note(note, fires.mass.sum())
         elif was_made_whole(self.variable, self.history) and not self._is_a_mask(quantity, burned.month):
             burned.note(f"{self.label} was made whole numbers in its history, but {confirm}", fires.mass.sum())
         elif is_percent and 0 < np.nanmax(own_values, initial=0) <= 1:
@@ -261,6 +272,17 @@ class AuxiliaryField:
         step = unsuited_to_a_value(self.history, self.constants, quantity.name)
         is_a_union_of_masks = step == "add" and self._is_a_mask(quantity, month)
         return None if is_a_union_of_masks else step
+
+    def _mean_over_zeros(self, quantity: Quantity, month: Month) -> str | None:
+        """Cells that never had a value are still 0 after a mean, and show what the others took in."""
+        mean = mean_in(self.history)
+        if not mean or says_zero_is_no_value(self.variable):
+            return mean
+        index = self.steps.index(month)
+        if index is None or not quantity.zero_is_missing:
+            return None
+        has_zeros = self.cache.get((self.variable, index, "has zeros"), lambda: np.array(0 in self._field(index)))
+        return mean if has_zeros else None
 
     def _doubt_zeros(self, quantity: Quantity, zeros: Array, burned: MonthlyFires, fires: CategoryFires) -> None:
         """Many programs write 0 where they have no value, as outside an inversion's domain."""

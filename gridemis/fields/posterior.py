@@ -93,7 +93,7 @@ class Posterior:
                 kg[cells] += mass
                 has_value |= ~np.isnan(slab)
             steps_with_value += has_value[np.ix_(field.horizontal.rows, field.horizontal.columns)].ravel()
-            if field.averaging and not has_value.all():
+            if field.averaging and field.averaging.is_in_history and not has_value.all():
                 notes.note(field.averaging.warning)
         kg[steps_with_value == 0] = np.nan
         if not steps_with_value.any():

@@ -37,7 +37,7 @@ from gridemis.fields.meaning.missing import (
     looks_like_fill,
 )
 from gridemis.fields.meaning.other_substances import doubt_other_substance
-from gridemis.fields.meaning.reading import Answer, Missing, Reading
+from gridemis.fields.meaning.reading import Answer, Missing, Reading, Step
 from gridemis.fields.meaning.running_totals import RunningTotal, only_grows
 from gridemis.fields.meaning.substances import substance_of
 from gridemis.model.fires import MonthlyFires
@@ -56,6 +56,7 @@ class Averaging(NamedTuple):
     evidence: str
     spares_a_mask: bool  # cells that are always missing, such as the sea, do it no harm
     key: str  # the recipe's key that confirms the field
+    is_in_history: bool = True  # or else only in cell_methods, which every model's monthly mean has
 
     @property
     def warning(self) -> str:
@@ -119,7 +120,7 @@ class AmountField:
             areas=areas,
             fill_value=evidence.settings.fill_value,
             fill_key=evidence.key("fill_value"),
-            averaging=_averaging(evidence),
+            averaging=_averaging(evidence, intervals.step),
             running_total=RunningTotal.sought_in(evidence) if found.per_time in (None, intervals.step) else None,
         )
 
@@ -207,15 +208,19 @@ def doubt_coordinates(evidence: Evidence) -> None:
         )
 
 
-def _averaging(evidence: Evidence) -> Averaging | None:
+def _averaging(evidence: Evidence, step: Step) -> Averaging | None:
     history, settings = evidence.file.history, evidence.settings
     if history.filled_first:
         return None
     over_cells = [step.evidence for step in history.regriddings if step.method == "mean"]
     if over_cells and not settings.area:
         return Averaging(over_cells[0], False, evidence.key("area"))
-    others = [step.evidence for step in time_statistics(evidence) if step.method == "mean" and history.over_time]
-    others += filter(None, [history.loses_missing])
-    if not others or settings.units:
+    if settings.units:
         return None
-    return Averaging(others[0], not history.adds_files, evidence.key("units"))
+    means = [statistic.evidence for statistic in time_statistics(evidence) if statistic.method == "mean"]
+    recorded = (means if history.over_time else []) + list(filter(None, [history.loses_missing]))
+    if recorded:
+        return Averaging(recorded[0], not history.adds_files, evidence.key("units"))
+    if means and step != "day" and not evidence.facts.is_an_inventory:
+        return Averaging(means[0], True, evidence.key("units"), is_in_history=False)
+    return None

@@ -56,6 +56,8 @@ def test_a_total_that_is_listed_among_its_parts():
         ("scale", {"comment": "emissions = prior * exp(scale)"}, "'exp('"),
         ("ratio", {"long_name": "ratio of modelled to observed CO"}, "'modelled to observed'"),
         ("bias", {"comment": "divide emissions by this factor"}, "by this'"),
+        ("lnSF", {}, "'ln'"),
+        ("x", {"long_name": "state vector, ln(SF)"}, "'ln('"),
         ("SF_prior", {}, "'SF prior'"),
         ("SF", {"long_name": "scale factor for anthropogenic CO"}, "anthropogenic"),
         ("scale_peat", {}, "named for peat, but scales savanna"),
@@ -118,3 +120,27 @@ def test_a_repeat_of_a_run_gives_its_warnings_again():
     assert not second.written
     assert "Implausibly much" in said(first)
     assert second.warnings == first.warnings
+
+
+@pytest.mark.parametrize(
+    ("operators", "comment", "polar", "is_told"),
+    [
+        ("timmean", "0 where no fire was observed", 0.93, True),
+        ("timmean", "", 0, True),
+        ("timmean -setctomiss,0", "0 where no fire was observed", 0, False),
+    ],
+)
+def test_an_mce_that_was_averaged_with_its_zeros(operators, comment, polar, is_told):
+    mce = values_at(months(12), [0] + [0.93] * 11, "MCE")
+    mce.MCE[:, 0] = polar
+    mce.MCE.attrs["comment"] = comment
+    grid = {"path": through(mce, f"cdo -s {operators}", "mce.nc"), "fallback": 0.93}
+    summary = read(even(TWO, savanna=100), {"factors": [{"method": "ward-hao-1991", "mce": grid}], "species": ["CO"]})
+    assert ("has 0 for no value" in said(summary)) == is_told
+
+
+@pytest.mark.parametrize(("quiet_cells", "words"), [(np.nan, "was averaged"), (0, "")])
+def test_a_mean_by_its_cell_methods_in_which_no_fire_is_missing(quiet_cells, words):
+    flux = even(TWO, "kg m-2 s-1", {"cell_methods": "time: mean"}, savanna=5)
+    flux.savanna[:, 0], flux.savanna[:, 1] = np.nan, quiet_cells
+    check(read(flux), words)

@@ -47,9 +47,13 @@ _A_STATISTIC = (
 # A long name that is about such a thing, and does not just mention it.
 _DERIVED = (
     rf"^(\w+ )?{_A_STATISTIC}\b|\b{_A_STATISTIC}$|^(natural )?(log(10|arithm)?|ln)\b|posterior ?(minus|-) ?prior"
+    r"|\b(ln|log|log10) ?\(|\blog(arithmic|[ -](space|scale|transformed))"
     r"|(percent(age)?|relative|fractional) (change|difference)"
 )
-_DERIVED_NAME = r"(?<=_)(sd|std|stdev|stddev|sigma|unc|uncertainty|err|error|anomaly|increment)$|^(log|log10|ln)(?=_)"
+_DERIVED_NAME = (
+    r"(?<=_)(sd|std|stdev|stddev|sigma|unc|uncertainty|err|error|anomaly|increment)$"
+    r"|^(log|log10|ln)(?=_|sf|scal)"
+)
 
 
 def derived_quantity(variable: Variable) -> str | None:
