@@ -60,10 +60,11 @@ class Averaging(NamedTuple):
 
     @property
     def warning(self) -> str:
+        beyond = " (with CDO_REMAP_NORM=destarea, if the new grid is larger)" if "remap" in self.evidence else ""
         return (
             f"The field has missing cells, and was averaged or added ({self.evidence}). If they stood for no fire, a "
             "mean passed over them and is too high, and a sum of two files lost the other's fires. Fill the original, "
-            f"as with cdo setmisstoc,0, and do it again, or set {self.key} to confirm it"
+            f"as with cdo setmisstoc,0, and do it again{beyond}, or set {self.key} to confirm it"
         )
 
 

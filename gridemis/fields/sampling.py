@@ -9,7 +9,7 @@ from gridemis.core.errors import InputError
 from gridemis.core.frozen import frozen
 from gridemis.fields.auxiliary import AuxiliaryField
 from gridemis.fields.basis_regions import basis_region_numbers
-from gridemis.fields.meaning.purposes import reversed_mask
+from gridemis.fields.meaning.purposes import mask_of_the_sea, reversed_mask
 from gridemis.fields.opener import FieldOpener
 from gridemis.grids.latlon import LatLonGrid
 from gridemis.grids.regions import Box, Mask, Region, Shapes, in_basis_regions, region_label
@@ -84,6 +84,11 @@ class Sampler:
                 opened.check_not_empty()
                 if opened.mask:
                     opener.doubt_if_finer(opened.mask, grid)
+        # A factor of 0 rightly clears the sea, and any other is rightly applied outside it.
+        selecting = outside if request.value == 0 else region
+        for mask in (field, selecting.mask if selecting else None):
+            if mask and not mask.settings.units and not getattr(mask.settings, "values", None):
+                opener.doubts += mask_of_the_sea(mask.label, mask.variable)
         return cls(request, field, region, outside)
 
     @property

@@ -269,9 +269,12 @@ class Series:
     def _check(self, wanted: dict[Month, Sequence[int] | None]) -> None:
         if missing := [month for month in wanted if not self.holds(month)]:
             sources = listing(dict.fromkeys(piece.source for piece in self.scan.pieces), 2)
+            are_seasons = sum(month.plus(3) in self.pieces for month in self.pieces) >= len(self.pieces) / 2
+            seasons = " If its steps are seasons, as after cdo seassum, give it by the month."
+            hint = seasons if are_seasons and len(missing) > len(self.pieces) else also(self.scan.doubts)
             raise InputError(
                 f"The input lacks {describe(missing)}; it has {describe(self.pieces)}, in {sources}. A model would "
-                "fill a gap without a word, so fetch what is missing or narrow the period." + also(self.scan.doubts),
+                "fill a gap without a word, so fetch what is missing or narrow the period." + hint,
                 ("period",),
             )
         try:

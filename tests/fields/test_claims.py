@@ -144,3 +144,23 @@ def test_a_mean_by_its_cell_methods_in_which_no_fire_is_missing(quiet_cells, wor
     flux = even(TWO, "kg m-2 s-1", {"cell_methods": "time: mean"}, savanna=5)
     flux.savanna[:, 0], flux.savanna[:, 1] = np.nan, quiet_cells
     check(read(flux), words)
+
+
+@pytest.mark.parametrize(
+    ("factor", "key", "attributes", "is_told"),
+    [
+        (0, "outside", {}, True),
+        (2, "region", {"long_name": "1 = ocean, 0 = land"}, True),
+        (0, "region", {}, False),
+        (2, "outside", {}, False),
+        (2, "region", {"long_name": "1 = land"}, False),
+    ],
+)
+def test_a_mask_of_the_sea_that_selects_the_fires(factor, key, attributes, is_told):
+    rule = {"factor": factor, key: {"path": saved(NORTH, "ocean_mask", **attributes)}}
+    assert ("fires at sea" in said(read(even(TWO, savanna=100), {"scale": [rule]}))) == is_told
+
+
+def test_seasonal_sums_are_refused_as_such():
+    with pytest.raises(gridemis.InputError, match="If its steps are seasons"):
+        read(through(even(months(12), savanna=100), "cdo -s seassum"))

@@ -19,6 +19,8 @@ _OUTSIDE = r"(out|outside|excluded?|elsewhere|others?|rest|invalid|false|not?|no
 _NOWHERE = r"ocean|\bsea\b|water|none|background|masked|missing|fill|no ?data|\bun\w+ed\b|\boff\b"
 _MEANS = r" ?(=|:|is|for|means|marks) ?"
 _REVERSED = rf"(?<![\d.])(0{_MEANS}{_INSIDE}|1{_MEANS}{_OUTSIDE})"
+_ONE_AT_SEA = rf"(?<![\d.])1{_MEANS}(ocean|sea|water)\b|^(ocean|sea|water) (area |binary )?(mask|frac\w*)"
+_ONE_ON_LAND = rf"(?<![\d.])(1{_MEANS}land|0{_MEANS}(ocean|sea|water))"
 _NO_SCALE_FACTOR = r"\bprior ?(/|over|to) ?posterior|averaging kernel|\(1 ?\+ ?[a-z]\w*\)|^(log|log10|ln) scal\w+"
 _OTHER_USE = r"\bexp ?\(|\bdivide\w*\b.* by (this|it)\b|\b(model|simulat)\w* ?(/|over|to) ?obs\w*"
 # Names of a factor that is no inversion's result for fires.
@@ -92,6 +94,16 @@ def reversed_mask(label: str, variable: Variable, flags: Mapping[str, float]) ->
     if not saying:
         return []
     return [f"{label}: {saying}, but it counts only where it is 1. Give it as a region with values, such as values: 0."]
+
+
+def mask_of_the_sea(label: str, variable: Variable) -> list[str]:
+    """A warning for a mask that is to select the fires, if it says that it is 1 at sea."""
+    if not (saying := first_saying(names_of(variable) + remarks_on(variable), _ONE_AT_SEA, unless=_ONE_ON_LAND)):
+        return []
+    return [
+        f"{label}: {saying}, so the rule selects the fires at sea. Swap region and outside, or set its units to "
+        "confirm it."
+    ]
 
 
 def for_other_species(label: str, variable: Variable, scaled: Collection[str]) -> list[str]:
