@@ -49,6 +49,14 @@ def applied_before(rules: Sequence[ScaleRule], histories: Sequence[History]) -> 
     return warnings
 
 
+def scaled_again(rules: Sequence[ScaleRule], saying: str | None) -> list[str]:
+    """A warning, if a grid of factors acts on an input that says that it was scaled."""
+    grids = [rule.factor for rule in rules if isinstance(rule.factor, GridFile) and not rule.factor.units]
+    if not (saying and grids):
+        return []
+    return [f"{saying}, and a rule scales it by {grids[0]}. If that is not twice, set the grid's units to confirm it."]
+
+
 def _overlap(first: ScaleRule, second: ScaleRule) -> bool:
     return (
         _share_a_month(first.period or Period(), second.period or Period())

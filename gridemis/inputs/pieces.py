@@ -81,6 +81,7 @@ class Scan:
     doubts: list[str] = field(default_factory=list)  # those of the warnings that are about what the numbers mean
     may_be_one_day: list[str] = field(default_factory=list)  # the warnings that a month's size can settle
     histories: list[History] = field(default_factory=list)  # the distinct ones of its files
+    said_to_be_scaled: str | None = None  # where the first file says so
 
     def doubt(self, warnings: list[str]) -> None:
         self.doubts += warnings

@@ -10,7 +10,7 @@ from gridemis.core.names import identifier, name_key
 from gridemis.core.species import Species, species
 from gridemis.emissions.mechanism import Mechanism
 from gridemis.emissions.remainders import Remainder, clip
-from gridemis.emissions.repeats import applied_before, repeated_factors
+from gridemis.emissions.repeats import applied_before, repeated_factors, scaled_again
 from gridemis.emissions.scaling import on_parts, without_unused_parts
 from gridemis.factors.plausibility import implausible, two_carbon_shares
 from gridemis.factors.resolver import FactorResolver, InputMasses
@@ -61,7 +61,8 @@ class Selection:
         chosen._apply_basis()
         chosen._apply_scales()
         if series:
-            chosen.warnings += applied_before([rule for _, rule in settings.scale_rules], series.scan.histories)
+            rules, scan = [rule for _, rule in settings.scale_rules], series.scan
+            chosen.warnings += applied_before(rules, scan.histories) or scaled_again(rules, scan.said_to_be_scaled)
         chosen._clip_remainders()
         chosen._record_divisors()
         chosen.warnings += two_carbon_shares(factors, used) + unused_factors(factors, used, chosen.categories)

@@ -164,3 +164,23 @@ def test_a_mask_of_the_sea_that_selects_the_fires(factor, key, attributes, is_to
 def test_seasonal_sums_are_refused_as_such():
     with pytest.raises(gridemis.InputError, match="If its steps are seasons"):
         read(through(even(months(12), savanna=100), "cdo -s seassum"))
+
+
+@pytest.mark.parametrize(("entry", "words"), [(0, "one level of a field"), ([0], "")])
+def test_a_level_that_xarray_picked(entry, words):
+    levels = even(TWO, savanna=100).expand_dims(lev=[1.0, 2.0], axis=1)
+    check(read(levels.isel(lev=entry), dry_run=True), words)
+
+
+@pytest.mark.parametrize(
+    ("own", "of_file", "words"),
+    [
+        ({"long_name": "dry matter, scaled by posterior factors"}, {}, "says 'scaled'"),
+        ({}, {"comment": "The scale factors were applied in March"}, "'scale factors were applied'"),
+        ({"long_name": "dry matter, not scaled"}, {}, ""),
+    ],
+)
+def test_a_grid_on_an_input_that_says_it_was_scaled(own, of_file, words):
+    fires = even(TWO, "kg", own, savanna=100).assign_attrs(of_file)
+    check(read(fires, {"scale": [{"factor": {"path": saved(1 + NORTH, "scale")}}]}), words)
+    check(read(fires), "")

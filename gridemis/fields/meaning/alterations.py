@@ -2,6 +2,7 @@
 
 from gridemis.fields.files.container import Variable
 from gridemis.fields.files.packing import is_packed
+from gridemis.fields.horizontal import LEVELS
 from gridemis.fields.meaning.accounting import is_a_conversion
 from gridemis.fields.meaning.amounts import FieldUnits
 from gridemis.fields.meaning.evidence import Evidence
@@ -30,6 +31,12 @@ def doubt_alterations(evidence: Evidence, found: FieldUnits, substance: Substanc
         )
     if problem := _unexplained_arithmetic(evidence, found, substance, intervals):
         evidence.doubt("conversion", f"{problem}, {confirm}")
+    if level := _picked_level(evidence):
+        evidence.doubt(
+            "other axes",
+            f"It is one level of a field (by its single coordinate {level}), but is taken as the whole amount. Add "
+            f"the levels up, {confirm}",
+        )
     if was_made_whole(evidence.variable, history):
         evidence.doubt(
             "integers",
@@ -68,6 +75,15 @@ def _unexplained_arithmetic(
         f"It was multiplied by {constants.product:.6g} ({constants.evidence}), which converts no usual units into its "
         f"{units}. It is taken as that all the same. Use the original, which needs no converting"
     )
+
+
+def _picked_level(evidence: Evidence) -> str | None:
+    """xarray keeps the coordinate of the entry that was picked, without its axis."""
+    named = f"{evidence.variable.text('coordinates')} {evidence.store.text('coordinates')}".split()
+    for name in filter(LEVELS.fullmatch, named):
+        if (coordinate := evidence.store.find(name)) and not coordinate.dims:
+            return name
+    return None
 
 
 def _all_months_have(days: float, intervals: Intervals) -> bool:

@@ -40,6 +40,10 @@ _RUNNING_TOTAL = (
 _NOT_DRY = r"\b(wet|fresh)\W+(\w+\W+)?(biomass|weight|mass|matter)\b"
 _UNBURNED = r"available fuel|fuel load|standing biomass"
 _BURNED = r"burn|consum|combust|emi[st]"
+_SCALED = (
+    r"(?<!not )\b((re)?scaled|posterior|optimi[sz]ed|bias.corrected)\b(?! by 1[0e])"
+    r"|scal\w+ factors? (\w+ )?applied"
+)
 _EQUIVALENTS = r"CO2[ -]?e(q\w*)?\b|carbon dioxide equivalent"
 _A_STATISTIC = (
     r"(standard (deviation|error)|uncertainty|variance|spread|percentile|quantile|(?<!thermal )anomaly|increment)"
@@ -61,6 +65,17 @@ def derived_quantity(variable: Variable) -> str | None:
     in_long_name = re.search(_DERIVED, variable.text("long_name"), re.IGNORECASE)
     words = in_long_name or re.search(_DERIVED_NAME, variable.short_name, re.IGNORECASE)
     return words[0] if words else None
+
+
+def said_to_be_scaled(evidence: Evidence) -> str | None:
+    """Where a field says that scale factors are in it already. Its remarks count whole, with how it was made."""
+    if evidence.settings.units or evidence.facts.is_an_inventory:
+        return None
+    variable, store = evidence.variable, evidence.store
+    remarks = [Passage("Its comment", variable.text("comment"))]
+    remarks += [Passage(f"The file's {name}", store.text(name)) for name in ("comment", "summary")]
+    saying = first_saying(passages_of(evidence) + remarks, _SCALED, unless=r"\b(not|un) ?scaled")
+    return saying and f"{evidence.label}: {saying}"
 
 
 def doubt_descriptions(evidence: Evidence, found: FieldUnits, step: Step, area: AreaBasis) -> None:

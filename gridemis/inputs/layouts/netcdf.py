@@ -13,6 +13,7 @@ from gridemis.core.units import parse_units
 from gridemis.fields.auxiliary import AuxiliaryField
 from gridemis.fields.cache import FieldCache
 from gridemis.fields.files.container import Store, Variable, open_store
+from gridemis.fields.meaning.descriptions import said_to_be_scaled
 from gridemis.fields.meaning.evidence import MAY_BE_ONE_DAY, Doubt, Evidence, FieldFile, warnings_of
 from gridemis.fields.meaning.intervals import Intervals, intervals_of
 from gridemis.fields.meaning.substances import stated_substance
@@ -90,6 +91,7 @@ def scan_stores(stores: list[Store], request: ScanRequest) -> Scan:
     result.doubt(warnings_of(doubts))
     result.may_be_one_day = warnings_of(doubt for doubt in doubts if doubt.topic == MAY_BE_ONE_DAY)
     result.histories += dict.fromkeys(source.file.history for source in sources)
+    result.said_to_be_scaled = said_to_be_scaled(groups[0].evidence) if groups else None
     result.unused_species += dict.fromkeys(name for found in contents for name in found.unused_species)
     _find_basis_regions(result, sources, cache)
     return result
