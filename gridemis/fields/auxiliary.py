@@ -17,31 +17,22 @@ from gridemis.fields.cache import FieldCache
 from gridemis.fields.files.container import Store, Variable
 from gridemis.fields.files.held import store_of
 from gridemis.fields.horizontal import Horizontal
-from gridemis.fields.meaning.alterations import was_made_whole
 from gridemis.fields.meaning.constants import Constants
 from gridemis.fields.meaning.evidence import Evidence, FieldFile, also, warnings_of
 from gridemis.fields.meaning.history import History
-from gridemis.fields.meaning.missing import beyond_valid_range, fill_hint, looks_like_fill, outlying_fill
-from gridemis.fields.meaning.purposes import other_meaning
+from gridemis.fields.meaning.missing import fill_hint, looks_like_fill
 from gridemis.fields.meaning.reading import Reading
 from gridemis.fields.meaning.substances import DRY_MATTER
-from gridemis.fields.meaning.value_histories import (
-    mean_in,
-    says_zero_is_no_value,
-    unsuited_to_a_map,
-    unsuited_to_a_value,
-)
+from gridemis.fields.meaning.value_histories import unsuited_to_a_map
 from gridemis.fields.meaning.values import ValueSteps, chosen_variable, read_as_values
+from gridemis.fields.value_doubts import doubt_values
 from gridemis.grids.latlon import LatLonGrid
-from gridemis.model.factor import LARGEST_LIKELY_SCALE, Quantity
+from gridemis.model.factor import Quantity
 from gridemis.model.fires import CategoryFires, MonthlyFires
 from gridemis.text.settings import GridFile, RecipePath
 
 _WHOLE = 0.02  # packing moves a class's number by less than this
-_LEAST_EFFICIENCY = 0.4
-_SMOULDERING_MCE = 0.65  # even the CE of smouldering, which is the lower, is about this (Hardy et al., 2001)
 _FINER = 1.01
-_MANY_ZEROS = 0.05  # of a category's mass in a month
 
 
 @frozen_by_identity
@@ -116,7 +107,7 @@ class AuxiliaryField:
             if self.settings.fallback is None and len(cells):
                 raise self._lacking(month)
             return np.full(len(cells), np.nan)
-        values = self._field(index)[self.horizontal.positions(np.maximum(cells, 0))]
+        values = self.slab(index)[self.horizontal.positions(np.maximum(cells, 0))]
         return np.where(cells < 0, np.nan, values.astype(float))
 
     def _lacking(self, month: Month) -> InputError:
@@ -125,7 +116,7 @@ class AuxiliaryField:
         fix = "Add climatology: true to reuse its months, or give" if would_serve else "Give"
         return InputError(f"{self.label} has no {month}, only {describe(held)}. {fix} a fallback.{also(self.warnings)}")
 
-    def _field(self, index: int) -> Array:
+    def slab(self, index: int) -> Array:
         at, fill_value = {self.steps.dim or "": index}, self.settings.fill_value
         key = (self.variable, self.horizontal.dims, index, fill_value)
         return self.cache.get(key, lambda: self.horizontal.field(self.variable, at, fill_value))
@@ -172,7 +163,7 @@ class AuxiliaryField:
     def check_holds(self, names: list[str]) -> None:
         if self.steps.by_month is not None:
             return
-        codes, field = self.codes(names), self._field(0)
+        codes, field = self.codes(names), self.slab(0)
         if not np.isin(field, codes).any() and not np.isin(np.rint(field), codes).any():
             raise InputError(f"{self.label} has no cell with the value {listing(names)}. Check the region's values.")
 
@@ -186,7 +177,7 @@ class AuxiliaryField:
         # For each of its own rows and columns, the grid's that holds it, or -1.
         rows = grid.locate(own.lat, np.full(len(own.lat), grid.lon[0]))
         columns = grid.locate(np.full(len(own.lon), grid.lat[0]), own.lon)
-        field = self._field(0)
+        field = self.slab(0)
         field = field.take(self.horizontal.rows[rows >= 0], 0).take(self.horizontal.columns[columns >= 0], 1)
         field = np.nan_to_num(field, copy=False)
         differs_northward = (field[1:] != field[:-1]).any(axis=1) & (np.diff(rows[rows >= 0]) == 0)
@@ -232,91 +223,8 @@ class AuxiliaryField:
             if looks_like_fill(own):
                 raise InputError(f"{found}, which looks like a fill value. {fill_hint(own, 'fill_value')}")
             raise InputError(f"{found}, but {quantity.name} must be {quantity.allowed}. Check its units.")
-        self._doubt_values(quantity, own_values, burned, fires)
+        doubt_values(self, quantity, own_values, burned, fires)
         return values
-
-    def _doubt_values(self, quantity: Quantity, own_values: Array, burned: MonthlyFires, fires: CategoryFires) -> None:
-        """Note what is allowed but unlikely. `own_values` are the file's numbers at the fires."""
-        if fill := outlying_fill(own_values):
-            note = f"{self.label} is {fill:g} in places, which is used. If that marks missing data, set fill_value"
-            burned.note(note, fires.mass[own_values == fill].sum())
-        elif (beyond := beyond_valid_range(self.variable, own_values)) is not None and beyond.any():
-            burned.note(f"{self.label} has values beyond its valid range, which are used", fires.mass[beyond].sum())
-        if self.settings.units:
-            return
-        if not quantity.zero_is_missing and (zeros := own_values == 0).any():
-            self._doubt_zeros(quantity, zeros, burned, fires)
-        confirm = f"is used as {quantity.name} as it stands. Convert it, or set its units to confirm it"
-        is_percent = self.variable.units in ("%", "percent") and quantity.units == "1"
-        if words := other_meaning(self.variable, quantity.name, self.file_name):
-            burned.note(f"{self.label} has {words!r} in its names, but {confirm}", fires.mass.sum())
-        elif operator := self._odd_step(quantity, burned.month):
-            burned.note(f"{self.label} has {operator} in its history, but {confirm}", fires.mass.sum())
-        elif mean := self._mean_over_zeros(quantity, burned.month):
-            note = (
-                f"{self.label} has 0 for no value, and was averaged ({mean}), so it may be too low. Make the zeros "
-                "missing before the mean, as with cdo setctomiss,0, or set its units to confirm it"
-            )
-            burned.note(note, fires.mass.sum())
-        elif was_made_whole(self.variable, self.history) and not self._is_a_mask(quantity, burned.month):
-            burned.note(f"{self.label} was made whole numbers in its history, but {confirm}", fires.mass.sum())
-        elif is_percent and 0 < np.nanmax(own_values, initial=0) <= 1:
-            burned.note(f"{self.label} is in % and nowhere above 1% at the fires, but {confirm}", fires.mass.sum())
-        elif not is_percent and len(own_values) and (oddity := _odd_size(quantity, own_values)):
-            burned.note(f"{self.label} is {oddity}, but {confirm}", fires.mass.sum())
-        elif quantity.name == "MCE" and (low := (own_values > 0) & (own_values < _SMOULDERING_MCE)).any():
-            cause = f"is below {_SMOULDERING_MCE} at some fires, as after a mean with zeros for missing values"
-            burned.note(f"{self.label} {cause}, but {confirm}", fires.mass[low].sum())
-
-    def _odd_step(self, quantity: Quantity, month: Month) -> str | None:
-        step = unsuited_to_a_value(self.history, self.constants, quantity.name)
-        is_a_union_of_masks = step == "add" and self._is_a_mask(quantity, month)
-        return None if is_a_union_of_masks else step
-
-    def _mean_over_zeros(self, quantity: Quantity, month: Month) -> str | None:
-        """Cells that never had a value are still 0 after a mean, and show what the others took in."""
-        mean = mean_in(self.history)
-        if not mean or says_zero_is_no_value(self.variable):
-            return mean
-        index = self.steps.index(month)
-        if index is None or not quantity.zero_is_missing:
-            return None
-        has_zeros = self.cache.get((self.variable, index, "has zeros"), lambda: np.array(0 in self._field(index)))
-        return mean if has_zeros else None
-
-    def _doubt_zeros(self, quantity: Quantity, zeros: Array, burned: MonthlyFires, fires: CategoryFires) -> None:
-        """Many programs write 0 where they have no value, as outside an inversion's domain."""
-        kg, all_kg = fires.mass[zeros].sum(), fires.mass.sum()
-        share = kg / all_kg if all_kg else zeros.mean()  # a species or a burned area has no dry matter yet
-        if self.history.fills_with_zero:
-            note = (
-                f"{self.label} is 0 at some fires, which then emit nothing, and its missing cells were set to 0 "
-                "(setmisstoc in its history). Leave them missing and give a fallback, or set its units to confirm it"
-            )
-            burned.note(note, kg)
-        elif share > _MANY_ZEROS and quantity.name != "flaming share" and not self._is_a_mask(quantity, burned.month):
-            note = (
-                f"{self.label} is 0 where over {_MANY_ZEROS:.0%} of a category burns, and those fires emit nothing. "
-                "If 0 marks missing data, set fill_value: 0 and a fallback; if it is meant, set its units to confirm it"
-            )
-            burned.note(note, kg)
-
-    def _is_a_mask(self, quantity: Quantity, month: Month) -> bool:
-        """Whether it is a scale factor that is called a mask, or that is 0 or 1 everywhere and called nothing else."""
-        if quantity.name != "scale factor":
-            return False
-        names = f"{self.variable.short_name} {self.variable.text('long_name')} {self.file_name}"
-        if re.search(r"(?i)mask", names):
-            return True
-        if re.search(r"(?i)scal|posterior|ratio", names):
-            return False
-        index = self.steps.index(month) or 0
-
-        def has_others() -> Array:
-            field = self._field(index)
-            return np.array((((field > 0) & (field < 1)) | (field > 1)).any())
-
-        return not self.cache.get((self.variable, index, "not 0 or 1"), has_others)
 
     def _units(self) -> Units | None:
         try:
@@ -337,15 +245,6 @@ class AuxiliaryField:
             said = f"the units {text!r}" if text else "no units"
             raise InputError(f"{self.label} has {said}, but {quantity.name} is in {quantity.units}. Give it units.")
         return given.factor / wanted.factor
-
-
-def _odd_size(quantity: Quantity, values: Array) -> str | None:
-    """Numbers that are allowed, but that are all of the size of another quantity."""
-    if quantity.name == "scale factor" and (values > LARGEST_LIKELY_SCALE).all():
-        return f"above {LARGEST_LIKELY_SCALE} at every fire, like a percentage"
-    if quantity.name in ("MCE", "CE") and (values < _LEAST_EFFICIENCY).all():
-        return f"below {_LEAST_EFFICIENCY} at every fire, like a ratio of CO to CO2"
-    return None
 
 
 def flag_names(variable: Variable) -> dict[str, float]:
