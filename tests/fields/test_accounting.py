@@ -65,7 +65,9 @@ def test_any_other_step_is_named_until_the_recipe_confirms_the_units(command, wo
 @pytest.mark.parametrize(("command", "words"), [("", "ncwa over lev"), ("-y ttl", ""), ("-d lev,0", "ncwa over lev")])
 def test_a_mean_over_levels(command, words):
     levels = even(months(2), savanna=100).expand_dims(lev=[1.0, 2.0], axis=1)
-    check(read(through(levels, f"ncwa -a lev {command}"), dry_run=True), words)
+    summary = read(through(levels, f"ncwa -a lev {command}"), dry_run=True)
+    check(summary, words)
+    assert "mean over time" not in said(summary)
 
 
 @pytest.mark.parametrize(
@@ -113,7 +115,9 @@ def test_constants_are_followed_through_formulas_to_their_own_variable(seed):
     assert math.isclose(Constants.of(operators, "a", {"b", "time"}).product, expected["a"])
 
 
-@pytest.mark.parametrize("formula", ["9**9**9**9", "a/0", "(" * 500 + "a" + ")" * 500, "__import__('os')", "a*'x'"])
+@pytest.mark.parametrize(
+    "formula", ["9**9**9**9", "a/0", "(" * 500 + "a" + ")" * 500, "__import__('os')", "a*'x'", "a*1j^2"]
+)
 def test_an_odd_formula_is_only_doubted(formula):
     assert Constants.of([f"expr,a={formula}"], "a").other_formula
 

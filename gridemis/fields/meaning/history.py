@@ -37,8 +37,8 @@ _CDO_OVER_OTHER_AXES = re.compile(r"(vert|ens)(max|min|range|std1?|var1?|pctl)|v
 _SAMPLINGS = {"selday": "days", "ncks with a stride in time": "days", "selhour": "hours", "seltime": "hours"}
 _LEAVES_HOLES = re.compile(r"(delete|select),(\S*,)?(day|date)=\S*|selday,\d+,\S+|selday,\d+/\d+/(?!1$)\d+|del29feb")
 _OVER_FILES = re.compile(r"(ymon|yday|ens)mean|add")
-# The operators that turn a field into another quantity, each with the one that turns it back.
-_DERIVATIONS = {"subc": "addc", "ymonsub": "ymonadd", "ln": "exp", "log10": "expr", "reci": "reci"}
+# The operators that turn a field into another quantity, each with the one that turns it back, if any does.
+_DERIVATIONS = {"subc": "addc", "ymonsub": "ymonadd", "ln": "exp", "log10": None, "reci": "reci"}
 _DERIVATIONS |= {PRIOR_OVER_POSTERIOR: "reci", INCREMENT: "addc", TWICE: "divc", SUM_OF_MEMBERS: "divc"}
 _HIDES_ZEROS = re.compile(r"(setctomiss|setmissval),0\.?0*|setrtomiss,(-\S+|0\.?0*),[\d.]\S*")
 _SETS_UNITS = re.compile(r"setunit|chunit|setpartab|setattribute,\S*(units|FILE)")
@@ -259,7 +259,7 @@ def _averages_years(operator: str) -> bool:
 
 
 def _time_statistic(operator: str) -> tuple[Method, Step | None] | None:
-    if operator.startswith(("ncra", "ncwa")):
+    if re.fullmatch(r"(ncra|ncwa)( -y \S+)?", operator):
         return _NCO_METHODS.get(operator.partition(" -y ")[2] or "avg", "other"), None
     if operator.startswith("resample()"):
         return "sum" if "sum" in operator else "mean", None

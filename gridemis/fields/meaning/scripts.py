@@ -75,7 +75,7 @@ def multiple_of(value: str, known: Mapping[str, Multiple | None], otherwise: Mul
         return None
     try:
         found = _Formula(known, otherwise).multiple(ast.parse(as_python.replace("$", ""), mode="eval").body)
-    except (SyntaxError, ValueError, ArithmeticError, RecursionError, MemoryError):
+    except (SyntaxError, TypeError, ValueError, ArithmeticError, RecursionError, MemoryError):
         return None
     return found if found and 0 < found.constant < math.inf else None
 
