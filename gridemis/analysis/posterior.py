@@ -135,22 +135,24 @@ def _variables(outputs: OutputDirectory, settings: GridFile, species: str | None
             "species of the outputs. Give it as FILE:VARIABLE, with one --species if the name does not tell."
         )
     for (variable,) in narrowed.values():
-        if not chosen and (other := _other_than_a_posterior(variable)):
-            outputs.warn(
-                f"{variable.name} in {settings.path} may hold {other}. Name it as FILE:VARIABLE to confirm that it "
-                "is the one to use."
-            )
-        elif not chosen and _PRIOR_ALONE.match(file.store.text("title")) and not _posterior_among([variable]):
-            outputs.warn(
-                f"{settings.path} is called a prior in its title. Name it as FILE:VARIABLE to confirm that it is the "
-                "one to use."
-            )
-        elif _is_a_prior(variable) and (beside := _posterior_among(file.fields)):
-            outputs.warn(
-                f"{variable.name} in {settings.path} is called a prior, and is used although the file also holds "
-                f"{beside}. Name that one to compare with the inversion's result."
-            )
+        if doubt := _doubt_of_choice(file, variable, str(settings.path), is_named=bool(chosen)):
+            outputs.warn(doubt)
     return {name: variable.name for name, (variable,) in narrowed.items()}
+
+
+def _doubt_of_choice(file: FieldFile, variable: Variable, path: str, is_named: bool) -> str | None:
+    confirm = "Name it as FILE:VARIABLE to confirm that it is the one to use."
+    if not is_named:
+        if other := _other_than_a_posterior(variable):
+            return f"{variable.name} in {path} may hold {other}. {confirm}"
+        if _PRIOR_ALONE.match(file.store.text("title")) and not _posterior_among([variable]):
+            return f"{path} is called a prior in its title. {confirm}"
+    if _is_a_prior(variable) and (beside := _posterior_among(file.fields)):
+        return (
+            f"{variable.name} in {path} is called a prior, and is used although the file also holds {beside}. Name "
+            "that one to compare with the inversion's result."
+        )
+    return None
 
 
 def _other_than_a_posterior(variable: Variable) -> str | None:

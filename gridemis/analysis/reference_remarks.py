@@ -4,6 +4,7 @@ import math
 import re
 
 from gridemis.analysis.references import Reference
+from gridemis.core.errors import InputError
 from gridemis.core.species import species
 from gridemis.core.units import parse_units
 from gridemis.fields.meaning.basis_hints import other_basis_in
@@ -24,6 +25,17 @@ def doubts_of_remarks(remarks: list[Passage], reference: Reference, units: str) 
     if saying := other_sources_in(remarks):
         doubts.append(f"{saying}, but the total is taken as that of fires alone. Give the fires' share of it.")
     return [doubt for doubt in doubts if doubt]
+
+
+def doubts_of_heading(heading: str, units: str) -> list[str]:
+    """A row's own units go before those in the heading of the values."""
+    try:
+        in_heading, own = parse_units(heading), parse_units(units)
+    except InputError:
+        return []
+    if in_heading.factor == own.factor and in_heading.substance in ("", own.substance):
+        return []
+    return [f"the heading of its value says {heading!r}, but its own units, {units}, are used. Correct one."]
 
 
 def _of_basis(remarks: list[Passage], reference: Reference) -> str | None:

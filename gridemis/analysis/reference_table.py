@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gridemis.analysis.place_names import place_of
-from gridemis.analysis.reference_remarks import doubts_of_remarks
+from gridemis.analysis.reference_remarks import doubts_of_heading, doubts_of_remarks
 from gridemis.analysis.reference_scope import doubts_of_scope
 from gridemis.analysis.references import GLOBAL, ONE_SD, Approach, Burning, Reference
 from gridemis.core.categories import category
@@ -89,7 +89,8 @@ def read_references(
                 plain_rows.append((cells, references[-1]))
                 remarks, reference = _remarks_on(sheet, row), references[-1]
                 doubts = doubts_of_remarks(remarks, reference, cells["units"]) + doubts_of_scope(remarks, reference)
-                for doubt in doubts + table.doubts_of_heading(cells["units"]):
+                doubts += doubts_of_heading(table.heading_units.get("value", ""), cells["units"])
+                for doubt in doubts:
                     warn(f"{sheet.name}:{row.line}: {doubt}")
             elif total := table.total_of(cells, plain_rows, f"{sheet.name}:{row.line}", warn):
                 references.append(total)
@@ -171,17 +172,6 @@ class _Table:
         usual_units = self.heading_units.get("value", self.heading_units.get("low", ""))
         note = " ".join(cell for role, cell in reversed(filled) if role == "note")
         return {"source": self.name, "units": usual_units} | dict(filled) | {"note": note}
-
-    def doubts_of_heading(self, units: str) -> list[str]:
-        """A row's own units go before those in the heading of the values."""
-        heading = self.heading_units.get("value", "")
-        try:
-            in_heading, own = parse_units(heading), parse_units(units)
-        except InputError:
-            return []
-        if in_heading.factor == own.factor and in_heading.substance in ("", own.substance):
-            return []
-        return [f"the heading of its value says {heading!r}, but its own units, {units}, are used. Correct one."]
 
     def reference(self, cells: Cells) -> Reference:
         figures = self._range(cells)

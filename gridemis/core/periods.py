@@ -169,6 +169,10 @@ def _end(end: str, text: str, opening: bool) -> tuple[Month | None, int | None]:
     return month, None if day == (1 if opening else month.days()) else day
 
 
+def days_in_year(year: int, calendar: str = "standard") -> int:
+    return sum(Month(year, number).days(calendar) for number in range(1, 13))
+
+
 def months_between(first: Month, last: Month) -> list[Month]:
     """Every month from the first to the last, both included."""
     count = (last.year - first.year) * 12 + last.month - first.month + 1

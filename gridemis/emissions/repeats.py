@@ -34,6 +34,9 @@ def repeated_factors(rules: Sequence[ScaleRule]) -> list[str]:
 
 def applied_before(rules: Sequence[ScaleRule], histories: Sequence[History]) -> list[str]:
     """A warning for each factor that the input was multiplied by, as its files' histories show."""
+    if not rules:
+        return []
+    products = {Constants.of(history.operators).product for history in histories} - {1}
     warnings = []
     for factor in (rule.factor for rule in rules):
         if isinstance(factor, GridFile):
@@ -41,7 +44,6 @@ def applied_before(rules: Sequence[ScaleRule], histories: Sequence[History]) -> 
             was_applied = not factor.units and any(name in history.multiplied_files for history in histories)
             fix = "Remove the rule, or set the grid's units to confirm it."
         else:
-            products = {Constants.of(history.operators).product for history in histories} - {1}
             was_applied = any(math.isclose(factor, product) for product in products)
             fix = "Remove the rule, or use the file from before that."
         if was_applied:

@@ -25,6 +25,11 @@ _FUEL = {
     "combustion_completeness": Quantity("combustion completeness", most=1),
     "above_ground_fraction": Quantity("the above-ground fraction", most=1),
 }
+# For each share, the words of a fuel load that has it already, and what they mean.
+_APPLIED_ALREADY = {
+    "combustion_completeness": (r"consum(ed|ption)", "what was consumed"),
+    "above_ground_fraction": (r"above.?ground|\bagb\b", "what is above ground"),
+}
 
 
 @frozen
@@ -152,19 +157,17 @@ class Fuel:
         for term in self.terms:
             values = term.at(name, area, burned)
             mass = mass * values
-            if term.key == "combustion_completeness" and (values < 1).any():
-                self._note_applied_twice(name, burned, r"consum(ed|ption)", term.key)
-            elif term.key == "above_ground_fraction" and (values < 1).any():
-                self._note_applied_twice(name, burned, r"above.?ground|\bagb\b", term.key)
+            if term.key in _APPLIED_ALREADY and (values < 1).any():
+                self._note_applied_twice(name, burned, term.key)
         return area.part(mass > 0, mass)
 
-    def _note_applied_twice(self, name: str, burned: MonthlyFires, pattern: str, key: str) -> None:
+    def _note_applied_twice(self, name: str, burned: MonthlyFires, key: str) -> None:
         """A fuel load whose names say that a share is in it already."""
         load = for_category(self.terms[0].by_category, name)
         if isinstance(load, AuxiliaryField) and not load.settings.units:
             names = f"{load.variable.short_name} {load.variable.text('long_name')}"
+            pattern, called = _APPLIED_ALREADY[key]
             if re.search(pattern, names, re.IGNORECASE):
-                called = "what was consumed" if key == "combustion_completeness" else "what is above ground"
                 burned.note(
                     f"{load.label} is called {called}, but is multiplied by {key}. "
                     "Set that to 1, or set the fuel load's units to confirm it"

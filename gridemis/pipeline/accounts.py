@@ -19,11 +19,13 @@ from gridemis.pipeline.summary import RunSummary
 _KG_PER_TG, _M2_PER_MHA = 1e9, 1e10
 
 
-def summary_of_a_repeat(plan: Plan) -> RunSummary:
+def summary_of_a_repeat(execution: Execution) -> RunSummary:
     """What the same run would say if it were made again, with nothing to do."""
+    plan = execution.plan
     summary = _outline(plan, dry_run=False)
     summary.up_to_date = [name for target in plan.targets for name in target.files.names]
     _add_totals(summary, plan)
+    _add_notes(summary, execution)
     return summary
 
 
@@ -39,7 +41,7 @@ def summarise(execution: Execution, dry_run: bool) -> RunSummary:
     _add_totals(summary, plan)
     # Every nest reads the same input, so one tells of it.
     reports = next(iter(execution.reports.values()), [])
-    summary.warnings = list(dict.fromkeys(summary.warnings + warnings_of_the_numbers(execution)))
+    _add_notes(summary, execution)
     read = _spans_asked_for(plan, reports)
     fingerprints = {Span.parse(text): fingerprint for text, fingerprint in plan.manifest.fingerprints.items()}
     months_may_be_alike = bool(job.series.settings.seasons) or job.series.scan.has_points
@@ -52,11 +54,11 @@ def summarise(execution: Execution, dry_run: bool) -> RunSummary:
     return summary
 
 
-def warnings_of_the_numbers(execution: Execution) -> list[str]:
+def _add_notes(summary: RunSummary, execution: Execution) -> None:
     """What came to light only as the months were read and written."""
     reports = next(iter(execution.reports.values()), [])
     notes = [note for report in reports for note in report.notes] + execution.notes
-    return note_lines(notes) + _empty_regions(notes)
+    summary.warnings = list(dict.fromkeys(summary.warnings + note_lines(notes) + _empty_regions(notes)))
 
 
 def note_lines(notes: Iterable[Note]) -> list[str]:

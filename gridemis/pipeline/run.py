@@ -9,7 +9,7 @@ from typing import Any
 
 from gridemis.core.errors import InputError, RunError
 from gridemis.core.periods import Period
-from gridemis.pipeline.accounts import summarise, summary_of_a_repeat, warnings_of_the_numbers
+from gridemis.pipeline.accounts import summarise, summary_of_a_repeat
 from gridemis.pipeline.execution.execute import Execution, Progress
 from gridemis.pipeline.execution.scheduler import Scheduler, schedulers
 from gridemis.pipeline.job import Job
@@ -101,9 +101,7 @@ class _Run:
             execution.write(progress)
             current = {*request.stats, *plan.survey.checksum_keys}
             manifest.inputs = {key: checksum for key, checksum in sorted(manifest.inputs.items()) if key in current}
-            repeat = summary_of_a_repeat(plan)
-            repeat.warnings = list(dict.fromkeys(repeat.warnings + warnings_of_the_numbers(execution)))
-            manifest.last_run = request.remembered(repeat)
+            manifest.last_run = request.remembered(summary_of_a_repeat(execution))
             execution.publish()
         summary = summarise(execution, self.dry_run)
         summary.warnings += self.warnings

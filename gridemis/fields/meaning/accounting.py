@@ -4,10 +4,11 @@ import itertools
 import math
 
 from gridemis.core.errors import InputError
-from gridemis.core.periods import SECONDS_PER_DAY, Month
+from gridemis.core.periods import SECONDS_PER_DAY, days_in_year
 from gridemis.core.species import AVOGADRO, species
 from gridemis.core.units import MASS_BASES
 from gridemis.fields.meaning.amounts import FieldUnits
+from gridemis.fields.meaning.constants import HOURS_OF_STEPS
 from gridemis.fields.meaning.intervals import Intervals
 from gridemis.fields.meaning.substances import CARBON, DRY_MATTER, Substance
 
@@ -18,7 +19,6 @@ _MOLES = (1, 1e4 / AVOGADRO, 1 / AVOGADRO)  # mol, and molecules per cm2 and per
 _M2 = (1, 4046.86, 1e4, 1e6, 1e10)  # m2, acre, ha, km2 and Mha
 _SHARES = (1, 0.01)
 _CARBON_SHARES = tuple(thousandths / 1000 for thousandths in range(440, 501))
-_HOURS = (1, 3, 6, 24)  # of the usual steps
 
 
 def is_a_conversion(
@@ -67,14 +67,14 @@ def _times(found: FieldUnits, intervals: Intervals) -> list[float]:
     """
     calendar = intervals.calendar
     years = {max(stamp.year, 1) for stamp in intervals.stamps}
-    days_of_years = _if_one({sum(Month(year, number).days(calendar) for number in range(1, 13)) for year in years})
+    days_of_years = _if_one({days_in_year(year, calendar) for year in years})
     days_of_months = _if_one({stamp.days_in_month(calendar) for stamp in intervals.stamps})
-    short_steps = [hours * 3600 for hours in _HOURS]
+    short_steps = [hours * 3600 for hours in HOURS_OF_STEPS]
     if found.per_time == "time":
         long_steps = [days * SECONDS_PER_DAY for days in (*days_of_months, *days_of_years)]
         return [1 / seconds for seconds in (1, *short_steps, *long_steps)]
     # A sum over steps, or muldpm, does the rest. `conversions` checks that they fit.
-    per_step: list[float] = [1, *short_steps, *_HOURS]
+    per_step: list[float] = [1, *short_steps, *HOURS_OF_STEPS]
     if (found.per_time or intervals.step) == "year":
         return [*per_step, 12, *(days * unit for days in days_of_years for unit in (1, 24, SECONDS_PER_DAY))]
     of_a_month = [days * unit for days in days_of_months for unit in (1, 24, SECONDS_PER_DAY)]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gridemis.core.errors import InputError
 from gridemis.core.frozen import frozen
-from gridemis.core.periods import SECONDS_PER_DAY, Month
+from gridemis.core.periods import SECONDS_PER_DAY, Month, days_in_year
 from gridemis.core.units import Units, parse_units
 from gridemis.fields.meaning.evidence import Evidence
 from gridemis.fields.meaning.history import Method, TimeStatistic, cell_method
@@ -37,7 +37,7 @@ class Duration:
             return 1.0
         if self.per_time == "month":
             return 12
-        year = sum(Month(month.year, number).days(self.calendar) for number in range(1, 13))
+        year = days_in_year(month.year, self.calendar)
         days = {"day": 1, "month": month.days(self.calendar), "year": year}[self.step]
         return days * SECONDS_PER_DAY if self.per_time == "time" else days / year
 
@@ -62,13 +62,17 @@ def stated_units(evidence: Evidence, example: str) -> tuple[Units, str]:
     return units, source
 
 
+def time_of(units: Units) -> str | None:
+    return next((time for time in _TIMES if units.power(time)), None)
+
+
 def units_contradict(given_text: str, own_text: str) -> bool:
     """Adding a time to units that have none is no contradiction."""
     try:
         given, own = parse_units(given_text), parse_units(own_text)
     except InputError:
         return False
-    if not any(own.power(time) for time in _TIMES) and any(given.power(time) for time in _TIMES):
+    if time_of(given) and not time_of(own):
         return own.power("length") != given.power("length")
     return own.powers != given.powers or abs(own.factor / given.factor - 1) > 1e-9
 

@@ -41,6 +41,12 @@ def are_alike(one: str, other: str) -> bool:
     return one == other or {one, other} <= NITROGEN_OXIDES
 
 
+def are_akin(first: str, second: str) -> bool:
+    """Whether they are one species, or a lump and its member."""
+    one, other = species(first), species(second)
+    return one.name in (other.name, *other.lumps) or other.name in one.lumps
+
+
 def carbon_in_units(passages: list[Passage]) -> str | None:
     """Where units of carbon stand in a description, as the start of a sentence.
 

@@ -8,6 +8,8 @@ from gridemis.core.frozen import frozen
 from gridemis.core.periods import SECONDS_PER_DAY
 from gridemis.fields.meaning.scripts import Multiple, Statement, multiple_of, statements_in
 
+HOURS_OF_STEPS = (1, 3, 6, 24)  # the usual ones, up to a day
+
 # Carbon's share of fuel, of CO and of CO2, and the bases of NOx.
 _BASES = (0.45, 0.46, 0.47, 0.48, 0.49, 28 / 12, 44 / 12, 46 / 30, 30 / 14, 46 / 14)
 _TIMES = (12, 24, 30, 365, 3600, SECONDS_PER_DAY, 30 * SECONDS_PER_DAY, 365 * SECONDS_PER_DAY)
@@ -80,7 +82,7 @@ class Constants:
     @property
     def seconds(self) -> int | None:
         """The usual step, from an hour to a day, whose amount they make of a rate per second."""
-        for hours in (1, 3, 6, 24):
+        for hours in HOURS_OF_STEPS:
             if any(math.isclose(self.product, hours * 3600 * prefix) for prefix in (1e-9, 1e-6, 1e-3, 1, 1e3)):
                 return hours * 3600
         return None

@@ -2,6 +2,7 @@
 
 import re
 
+from gridemis.core.frozen import frozen
 from gridemis.fields.files.container import Variable
 from gridemis.fields.meaning.amounts import FieldUnits, is_summed, units_contradict
 from gridemis.fields.meaning.evidence import MAY_BE_ONE_DAY, Evidence
@@ -31,7 +32,9 @@ _AGAINST_A_RATE = {
     "year": (r"per (second|day|month)", _A_TOTAL),
 }
 _PER_SHORTER_TIME = r"per (second|minute|hour|week|(3|6|three|six)[ -]hours?)\b"
+_PER_MONTH = r"per month|monthly (mean|average)|(mean|average) monthly"
 _PER_YEAR = r"annuali[sz]ed|annual rate|per (year|annum)"
+_NO_SHARE = r"\bper ?cent(age)?\b|%|\bnumber of\b|\bcounts?\b"
 _A_RATE = r"^tendency of"
 _AN_INSTANT = r"instantaneous|snapshot"
 _RUNNING_TOTAL = (
@@ -78,53 +81,78 @@ def said_to_be_scaled(evidence: Evidence) -> str | None:
     return saying and f"{evidence.label}: {saying}"
 
 
+@frozen
+class _Description:
+    evidence: Evidence
+    step: Step
+    names: list[Passage]
+    everywhere: list[Passage]
+
+    def doubt_if(
+        self, pattern: str, reading: str, key: str = "units", unless: str = "", in_names: bool = False
+    ) -> None:
+        if saying := first_saying(self.names if in_names else self.everywhere, pattern, unless):
+            topic = MAY_BE_ONE_DAY if pattern in (_PER_DAY, _DAILY) and self.step == "month" else "description"
+            self.evidence.doubt(topic, f"{saying}, but it is taken as {reading}. Set {self.evidence.key(key)}.")
+
+
 def doubt_descriptions(evidence: Evidence, found: FieldUnits, step: Step, area: AreaBasis) -> None:
-    variable, settings = evidence.variable, evidence.settings
-    names = names_of(variable)
+    settings = evidence.settings
     everywhere = [Passage(place, _MADE_INTO.sub("", text)) for place, text in passages_of(evidence)]
-
-    def doubt_if(pattern: str, reading: str, key: str, unless: str = "", within: list[Passage] = everywhere) -> None:
-        if saying := first_saying(within, pattern, unless):
-            topic = MAY_BE_ONE_DAY if pattern in (_PER_DAY, _DAILY) and step == "month" else "description"
-            evidence.doubt(topic, f"{saying}, but it is taken as {reading}. Set {evidence.key(key)}.")
-
+    words = _Description(evidence, step, names_of(evidence.variable), everywhere)
     if found.per_area and area != "land" and not settings.area:
         _doubt_part_of_cell(evidence, found, everywhere)
     if found.units.power("mass") and not settings.quantity:
-        doubt_if(_NOT_DRY, "dry matter", "quantity", unless=r"\bdry\b", within=names)
-        doubt_if(_UNBURNED, "what burned", "quantity", unless=_BURNED, within=names)
-    if settings.units:
-        return
-    _doubt_derived(evidence)
-    doubt_other_sources(evidence)
-    doubt_if(_EQUIVALENTS, "a plain mass", "units", within=names)
-    doubt_if(_AN_INSTANT, f"that of the whole {step}", "units", unless="mean|average", within=names)
+        words.doubt_if(_NOT_DRY, "dry matter", "quantity", unless=r"\bdry\b", in_names=True)
+        words.doubt_if(_UNBURNED, "what burned", "quantity", unless=_BURNED, in_names=True)
+    if not settings.units:
+        _doubt_derived(evidence)
+        doubt_other_sources(evidence)
+        _doubt_units(words, found)
+
+
+def _doubt_units(words: _Description, found: FieldUnits) -> None:
+    evidence, step, units = words.evidence, words.step, found.units.text
+    words.doubt_if(_EQUIVALENTS, "a plain mass", in_names=True)
+    words.doubt_if(_AN_INSTANT, f"that of the whole {step}", unless="mean|average", in_names=True)
     if not found.per_area:
-        doubt_if(_PER_AREA, f"per cell, by its units ({found.units.text})", "units", unless=r"per (grid ?)?cell")
+        words.doubt_if(_PER_AREA, f"per cell, by its units ({units})", unless=r"per (grid ?)?cell")
     if found.per_time is None:
-        total = f"each {step}'s total, by its units ({found.units.text})"
-        doubt_if(_A_RATE, total, "units", within=[] if evidence.facts.is_an_inventory else names)
-        if step != "day":
-            doubt_if(_PER_DAY, total, "units", unless=_A_TOTAL)
-        if step != "day" and not evidence.facts.is_an_inventory and not is_summed(evidence):
-            doubt_if(_DAILY, total, "units", unless=_A_TOTAL, within=names)
-        doubt_if(_PER_SHORTER_TIME, total, "units", unless=_A_TOTAL)
-        if step != "month":
-            doubt_if(r"per month|monthly (mean|average)|(mean|average) monthly", total, "units", unless=_A_TOTAL)
-        if step != "year":
-            doubt_if(_PER_YEAR, total, "units")
-    if found.per_time and not evidence.facts.is_an_inventory:
-        pattern, unless = _AGAINST_A_RATE[found.per_time]
-        doubt_if(pattern, f"a rate, by its units ({found.units.text})", "units", unless, names)
-    if found.per_time == "year" and step == "month":
-        doubt_if(r"monthly (sum|total)", f"a rate, by its units ({found.units.text})", "units", _PER_YEAR, names)
-    if found.units.text in ("1", "fraction"):
-        doubt_if(r"\bper ?cent(age)?\b|%|\bnumber of\b|\bcounts?\b", "a share of the cell", "units", within=names)
+        _doubt_a_total(words, units)
+    else:
+        _doubt_a_rate(words, units, found.per_time)
+    if units in ("1", "fraction"):
+        words.doubt_if(_NO_SHARE, "a share of the cell", in_names=True)
     if evidence.axis.count > 1:
-        doubt_if(_RUNNING_TOTAL, f"each {step}'s own amount", "units")
-    if found.units.text == variable.units:
-        _doubt_other_units(evidence, " ; ".join(passage.text for passage in names))
-        _doubt_units_in_words(evidence, found, step, everywhere)
+        words.doubt_if(_RUNNING_TOTAL, f"each {step}'s own amount")
+    if units == evidence.variable.units:
+        _doubt_other_units(evidence, " ; ".join(passage.text for passage in words.names))
+        _doubt_units_in_words(evidence, found, step, words.everywhere)
+
+
+def _doubt_a_total(words: _Description, units: str) -> None:
+    step, is_an_inventory = words.step, words.evidence.facts.is_an_inventory
+    total = f"each {step}'s total, by its units ({units})"
+    if not is_an_inventory:
+        words.doubt_if(_A_RATE, total, in_names=True)
+    if step != "day":
+        words.doubt_if(_PER_DAY, total, unless=_A_TOTAL)
+        if not is_an_inventory and not is_summed(words.evidence):
+            words.doubt_if(_DAILY, total, unless=_A_TOTAL, in_names=True)
+    words.doubt_if(_PER_SHORTER_TIME, total, unless=_A_TOTAL)
+    if step != "month":
+        words.doubt_if(_PER_MONTH, total, unless=_A_TOTAL)
+    if step != "year":
+        words.doubt_if(_PER_YEAR, total)
+
+
+def _doubt_a_rate(words: _Description, units: str, per_time: str) -> None:
+    rate = f"a rate, by its units ({units})"
+    if not words.evidence.facts.is_an_inventory:
+        pattern, unless = _AGAINST_A_RATE[per_time]
+        words.doubt_if(pattern, rate, unless=unless, in_names=True)
+    if per_time == "year" and words.step == "month":
+        words.doubt_if(r"monthly (sum|total)", rate, unless=_PER_YEAR, in_names=True)
 
 
 def _doubt_derived(evidence: Evidence) -> None:

@@ -1,9 +1,12 @@
 """The operators of cdo and nco that are known to leave a field what it was. Any other one casts doubt on it.
 
 cdo has some 900 operators. So it is the harmless ones that are listed, and one that is new or rare draws a warning.
+The statistics that `History` knows are judged by themselves, and it does not pass them on.
 """
 
 import re
+
+from gridemis.fields.meaning.operators import INCREMENT, PRIOR_OVER_POSTERIOR, SUM_OF_MEMBERS, TWICE
 
 _KEEP_VALUES = (
     r"sel(?!lev)\w+|del(ete|name|var|code|param|day|multi|gridcell|29feb)|split\w+|mask(lonlatbox|indexbox|region)",
@@ -15,13 +18,9 @@ _KEEP_VALUES = (
 )
 # These are compared with the field's units, its steps or its missing cells, and draw their own warnings.
 _JUDGED_ELSEWHERE = (
-    r"(day|mon|yearmon|year|seas|timsel|tim|ymon|yday|run)(mean|avg|sum|cumsum|max|min|range|std1?|var1?|pctl|median)",
-    r"(ncra|ncwa)( -y \w+)?|(resample|coarsen)\(\)\.\w+\(\)|interp\(\)|inttime|intntime|intyear|deltat|detrend",
-    r"remap(con2?|ycon|scon|mean|avg|sum|bil|bic|nn|dis|knn|laf)?|gridbox(mean|avg|sum)|intgrid\w*|samplegrid",
-    r"smooth9?|setmissto(nn|dis)|fillmiss2?",
-    r"(vert|ens)(mean|avg|sum|max|min|range|std1?|var1?|pctl)|varssum|add|subc|ymonsub|ln|log10|reci",
+    r"ens(mean|avg|sum)|vertsum|varssum|add|subc|ymonsub|ln|log10|reci",
     r"(mul|div)(c|dp[my]| gridarea)|gridarea|a?expr|ncap2",
-    r"an? \w+ .*|the difference .*|one file .*",  # the slips that `operators` names in words
+    *(INCREMENT, PRIOR_OVER_POSTERIOR, SUM_OF_MEMBERS, TWICE),
 )
 _HARMLESS = re.compile("|".join((*_KEEP_VALUES, *_JUDGED_ELSEWHERE)))
 _FILLS = ("setmisstoc", "setclonlatbox", "setcindexbox")
@@ -43,7 +42,7 @@ _SUITS_A_VALUE = re.compile(
 def distortion_in(operators: list[str]) -> str | None:
     """The last operator that may not have kept an amount.
 
-    >>> distortion_in(["monsum", "addc,1"]), distortion_in(["gtc,0", "ifthen"]), distortion_in(["setrtoc,-1e9,0,0"])
+    >>> distortion_in(["selmon,1", "addc,1"]), distortion_in(["gtc,0", "ifthen"]), distortion_in(["setrtoc,-1e9,0,0"])
     ('addc,1', None, None)
     """
     names = [operator.partition(",")[0] for operator in operators]

@@ -139,6 +139,7 @@ class History:
         before = itertools.takewhile(lambda name: not (_time_statistic(name) or _regridding(name)), operators)
         fills = [name for name in before if name in ("setmisstoc", "setctomiss")]
         samplings = [Sampling(_SAMPLINGS[name], f"{name} in its history") for name in operators if name in _SAMPLINGS]
+        others = [operator for operator in with_arguments if not _is_a_statistic(operator.partition(",")[0])]
         return cls(
             operators=tuple(with_arguments),
             over_time=tuple(over_time),
@@ -154,8 +155,8 @@ class History:
             mean_without_zeros=_mean_without_zeros(with_arguments),
             fills_with_zero=any(re.fullmatch(r"setmisstoc,0\.?0*", operator) for operator in with_arguments),
             derived_by=_derived_by(operators),
-            distorted_by=distortion_in(with_arguments),
-            value_distorted_by=distortion_of_a_value_in(with_arguments),
+            distorted_by=distortion_in(others),
+            value_distorted_by=distortion_of_a_value_in(others),
             conversions=_conversions(with_arguments),
             multiplied_files=files_multiplied(text),
             sets_units=any(map(_SETS_UNITS.match, with_arguments)) or "@units=" in text,
@@ -242,6 +243,12 @@ def _mean_without_zeros(operators: list[str]) -> str | None:
         elif hidden_by and _is_a_mean(name):
             return f"{hidden_by} and then {name} in its history"
     return None
+
+
+def _is_a_statistic(operator: str) -> bool:
+    """Over time, years, cells, levels or an ensemble."""
+    over_time = _time_statistic(operator) or _averages_years(operator)
+    return bool(over_time or _regridding(operator) or _CDO_OVER_OTHER_AXES.fullmatch(operator))
 
 
 def _is_a_mean(operator: str) -> bool:

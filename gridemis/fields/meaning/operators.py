@@ -60,7 +60,9 @@ def _of_a_script(line: str) -> list[str]:
     steps = [f"{name}().{method}()" for name, method in _OF_XARRAY.findall(line)]
     if not steps and (words := _IN_WORDS.search(line)):
         steps.append(f"resample().{'mean' if words[1].lower() in ('mean', 'average') else 'sum'}()")
-    return steps + ["interp()"] * bool(re.search(r"\.interp(_like)?\((?!time)", line))
+    if re.search(r"\.interp(_like)?\((?!time)", line):
+        steps.append("interp()")
+    return steps
 
 
 def files_multiplied(history: str) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import re
 
 from gridemis.core.errors import listing
 from gridemis.core.species import known_species, species
-from gridemis.fields.meaning.basis_hints import are_alike, can_count
+from gridemis.fields.meaning.basis_hints import are_akin, are_alike, can_count
 from gridemis.fields.meaning.evidence import Evidence
 from gridemis.fields.meaning.substances import CARBON, DRY_MATTER, FUELS
 from gridemis.fields.meaning.wording import Passage, name_of_file, species_in_text, without_asides
@@ -36,8 +36,7 @@ def _may_stand_for(named: str, taken: str) -> bool:
         return True
     if taken in FUELS or named == DRY_MATTER:
         return False
-    is_of_a_lump = named in species(taken).lumps or taken in species(named).lumps
-    return is_of_a_lump or not known_species(taken) or (named == CARBON and can_count(taken, CARBON))
+    return are_akin(named, taken) or not known_species(taken) or (named == CARBON and can_count(taken, CARBON))
 
 
 def _naming_places(evidence: Evidence) -> list[tuple[str, list[str]]]:

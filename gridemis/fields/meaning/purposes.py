@@ -8,8 +8,9 @@ import numpy as np
 
 from gridemis.core.categories import ALL_FIRES, is_among, known_category, shown_as
 from gridemis.core.errors import listing
-from gridemis.core.species import known_species, species
+from gridemis.core.species import known_species
 from gridemis.fields.files.container import Variable
+from gridemis.fields.meaning.basis_hints import are_akin
 from gridemis.fields.meaning.descriptions import derived_quantity
 from gridemis.fields.meaning.substances import CARBON, DRY_MATTER, species_named
 from gridemis.fields.meaning.wording import first_saying, name_of_file, names_of, remarks_on
@@ -114,7 +115,7 @@ def for_other_species(label: str, variable: Variable, scaled: Collection[str]) -
     named = [name for name in species_named(variable) if name not in (DRY_MATTER, CARBON)]
     if not named or not all(map(known_species, scaled)):  # a mechanism's own name may be any species
         return []
-    if any(_is_akin(one, other) for one in named for other in scaled):
+    if any(are_akin(one, other) for one in named for other in scaled):
         return []
     return [
         f"{label} is named for {listing(named)}, but scales only {listing(scaled, 5)}. Choose another variable, limit "
@@ -134,9 +135,3 @@ def for_other_category(label: str, variable: Variable, scaled: Collection[str]) 
         f"{label} is named for {listing(sorted(named))}, but scales {listing(others, 5)}. Limit the rule with "
         "categories, or set the grid's units to confirm it."
     ]
-
-
-def _is_akin(first: str, second: str) -> bool:
-    """Whether they are one species, or a lump and its member."""
-    one, other = species(first), species(second)
-    return one.name in (other.name, *other.lumps) or other.name in one.lumps

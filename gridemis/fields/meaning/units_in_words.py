@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterator
 
 from gridemis.core.errors import InputError
+from gridemis.core.periods import SECONDS_PER_DAY
 from gridemis.core.units import Units, parse_units
+from gridemis.fields.meaning.amounts import time_of
 from gridemis.fields.meaning.reading import Step
 
 _MASS = r"(?:[mkMGTP]?g|[kM]?t)(?:C|DM)?\b|(?i:(?:milli|kilo|mega|giga|tera|peta)?grams?|(?:kilo|mega)?tonnes?)\b"
@@ -13,7 +15,6 @@ _MASS = r"(?:[mkMGTP]?g|[kM]?t)(?:C|DM)?\b|(?i:(?:milli|kilo|mega|giga|tera|peta
 _PHRASE = re.compile(rf"(?<![\w/-])(?<!\d )(?<!per )(?=((?:{_MASS})[^,;:()\[\]]*))")
 _INTRODUCED = re.compile(r"(\bin|\bunits?( are| is| of|:| ?=)?|[(\[]) ?$", re.IGNORECASE)
 _MOST_WORDS = 8
-_TIMES = ("time", "month", "year")
 
 
 def units_in(text: str) -> Iterator[Units]:
@@ -43,23 +44,21 @@ def _longest_units(words: list[str]) -> Units | None:
 
 def disagree(in_words: Units, used: Units, step: Step) -> bool:
     """Words may leave out the area or the time, and may call a step's total one per step."""
-    if not used.power("mass") or (in_words.power("length") and not used.power("length")):
-        return bool(used.power("mass"))
-    said, own = _time_of(in_words), _time_of(used)
+    if not used.power("mass"):
+        return False
+    if in_words.power("length") and not used.power("length"):
+        return True
+    said, own = time_of(in_words), time_of(used)
     size = in_words.factor
     if said and not own:
         if said != ("time" if step == "day" else step):
             return True
-        size *= 86400 if step == "day" else 1
+        size *= SECONDS_PER_DAY if step == "day" else 1
     elif own and said != own:
         return bool(said) or _masses_differ(in_words, used)
     if in_words.power("length") != used.power("length"):
         return _masses_differ(in_words, used)
     return not math.isclose(size, used.factor)
-
-
-def _time_of(units: Units) -> str | None:
-    return next((time for time in _TIMES if units.power(time)), None)
 
 
 def _masses_differ(first: Units, second: Units) -> bool:

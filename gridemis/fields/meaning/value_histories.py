@@ -17,8 +17,11 @@ def unsuited_to_a_map(history: History, has_codes: bool) -> str | None:
     """The mean of two codes may be a third, so those must not be blended."""
     if history.value_distorted_by:
         return f"{history.value_distorted_by} in its history"
-    blending = (step.evidence for step in history.regriddings if not _KEEPS_CODES.match(step.evidence))
-    return next(blending, None) if has_codes else None
+    return next(iter(_blendings(history)), None) if has_codes else None
+
+
+def _blendings(history: History) -> list[str]:
+    return [step.evidence for step in history.regriddings if not _KEEPS_CODES.match(step.evidence)]
 
 
 def unsuited_to_a_value(history: History, constants: Constants, quantity: str) -> str | None:
@@ -33,8 +36,9 @@ def unsuited_to_a_value(history: History, constants: Constants, quantity: str) -
 def mean_in(history: History) -> str | None:
     """A step that blended values over time or cells, unless zeros were made missing before it or filled in after."""
     means = [step.evidence for step in history.over_time if step.method == "mean"]
-    means += [step.evidence for step in history.regriddings if not _KEEPS_CODES.match(step.evidence)]
-    means += ["a mean over years in its history"] * history.averages_years
+    means += _blendings(history)
+    if history.averages_years:
+        means.append("a mean over years in its history")
     if history.mean_without_zeros or history.filled_after:
         return None
     return next(iter(means), None)

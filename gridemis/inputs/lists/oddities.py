@@ -19,7 +19,7 @@ _FEWEST_RISES = 10
 _FEWEST_REPEATED_DAYS, _MOST_DAYS = 4, 0.8
 _MOST_ROWS_SORTED = 20_000
 _LEAST_FILL = 9999
-_LIGHTEST_FUEL, _HEAVIEST_FUEL = 0.005, 90  # kg/m2, as the mean of many fires; deep peat comes to some 60
+_LIGHTEST_FUEL, _HEAVIEST_FUEL = 0.005, 90  # kg/m2, as the mean of many fires
 
 
 def many_repeats(block: Block, alike_in: Sequence[str] = ()) -> int:
@@ -37,14 +37,17 @@ def many_repeats(block: Block, alike_in: Sequence[str] = ()) -> int:
     return repeats if are_copies else 0
 
 
+def _amounts(block: Block) -> list[Array]:
+    return [values for name, values in block.arrays.items() if name not in (LAT, LON, CLASS)]
+
+
 def _amounts_differ(block: Block) -> bool:
-    return any(values.min() < values.max() for name, values in block.arrays.items() if name not in (LAT, LON, CLASS))
+    return any(values.min() < values.max() for values in _amounts(block))
 
 
 def _amounts_vary(block: Block) -> bool:
     """Whether most fires have an amount of their own, unlike a satellite's pixels."""
-    amounts = [values for name, values in block.arrays.items() if name not in (LAT, LON, CLASS)]
-    return any(2 * len(np.unique(values)) > len(values) for values in amounts)
+    return any(2 * len(np.unique(values)) > len(values) for values in _amounts(block))
 
 
 def oddities_of(cells: Cells, block: Block, columns: Columns) -> list[str]:

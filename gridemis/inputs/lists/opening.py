@@ -60,15 +60,7 @@ def open_file(path: Path, request: ScanRequest, naming: Naming) -> FireList:
         columns.warnings.append(
             f"only its first sheet of fires is read, and it has {others} more. Join them into one, or hide the others."
         )
-    comments = [line for line in head.lines if COMMENT.match(line)]
-    if multiplier := _MULTIPLIER.search("\n".join([head.title, *comments])):
-        columns.warnings.append(
-            f"its {'title' if multiplier[0] in head.title else 'comment'} says {multiplier[0]!r}, which is not "
-            "applied. Put it in the units, as in dry_matter (1000 t), and take those words out."
-        )
-    is_dry_matter = columns.has_dry_matter and columns.substance == "DM" and not request.settings.quantity
-    if is_dry_matter and not (columns.species or columns.unused_species) and (words := _OF_CARBON.search(head.title)):
-        columns.warnings.append(f"its title says {words[0]!r}, but it is taken as dry matter. Set input.quantity.")
+    columns.warnings += _doubts_of_title(head, columns, request)
     columns.warnings += warnings_of(head.marks, range(head.skipped_lines + 1, head.skipped_lines + len(head.lines) + 1))
     columns.warnings += doubts_of_rows(columns.unread, head.rows(ROWS_SEARCHED))
     parser = Parser.of(head, columns)
@@ -88,6 +80,21 @@ def open_file(path: Path, request: ScanRequest, naming: Naming) -> FireList:
             yield from file.blocks(head.skipped_lines, head.encoding, has_quotes=b'"' in data)
 
     return FireList(str(path), path, columns, blocks, parser, date_format, head.skipped_lines + 1, lambda: file.sha256)
+
+
+def _doubts_of_title(head: Head, columns: Columns, request: ScanRequest) -> list[str]:
+    """And of the comments among the first rows."""
+    doubts = []
+    comments = [line for line in head.lines if COMMENT.match(line)]
+    if multiplier := _MULTIPLIER.search("\n".join([head.title, *comments])):
+        doubts.append(
+            f"its {'title' if multiplier[0] in head.title else 'comment'} says {multiplier[0]!r}, which is not "
+            "applied. Put it in the units, as in dry_matter (1000 t), and take those words out."
+        )
+    is_dry_matter = columns.has_dry_matter and columns.substance == "DM" and not request.settings.quantity
+    if is_dry_matter and not (columns.species or columns.unused_species) and (words := _OF_CARBON.search(head.title)):
+        doubts.append(f"its title says {words[0]!r}, but it is taken as dry matter. Set input.quantity.")
+    return doubts
 
 
 def _columns_of_file(path: Path, head: Head, request: ScanRequest, naming: Naming) -> Columns:
