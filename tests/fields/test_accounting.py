@@ -126,6 +126,7 @@ def test_an_odd_formula_is_only_doubted(formula):
     ("operators", "words"),
     [
         ("sqrt", "has sqrt"),
+        ("expr,factor=factor*2 -log10", "has log10"),
         ("shiftx,2,cyclic", "has shiftx"),
         ("minc,5", ""),
         ("setmisstoc,1", ""),
